@@ -47,7 +47,7 @@ pub struct Card {
 
     /// A hosted viewer, or the npm package's folder [default: the one in this binary, if any]
     #[arg(long, value_name = "URL|FOLDER")]
-    viewer: Option<String>,
+    pub viewer: Option<String>,
 
     /// Then preview the folder on this machine alone
     #[arg(long)]
@@ -62,7 +62,7 @@ impl Card {
     pub(super) fn run(self, console: Console) -> Result<Status> {
         let commitment = self.against.read()?;
         let mut verified = Vec::new();
-        if let Err(error) = self.verify_all(&commitment, &mut verified)? {
+        if let Err(error) = self.verify_all(&commitment, &mut verified, console)? {
             return self.against.refuse(&self.certificates[verified.len()], &error, console);
         }
         let card = card::Card {
@@ -99,8 +99,13 @@ impl Card {
     }
 
     /// Stops at the first certificate that is not accepted.
-    fn verify_all(&self, commitment: &[u8], verified: &mut Vec<Verified>) -> Result<Verdict<()>> {
-        with_progress(|progress| {
+    fn verify_all(
+        &self,
+        commitment: &[u8],
+        verified: &mut Vec<Verified>,
+        console: Console,
+    ) -> Result<Verdict<()>> {
+        with_progress(console, |progress| {
             progress.begin("Verifying", self.certificates.len());
             let mut verifier = match self.against.open(commitment) {
                 Ok(verifier) => verifier,

@@ -82,7 +82,7 @@ struct Checked {
 
 impl Check {
     pub(super) fn run(self, console: Console) -> Result<Status> {
-        let checked = with_progress(|progress| self.examine(progress))?;
+        let checked = with_progress(console, |progress| self.examine(progress))?;
         console.show(&checked, || self.lines(&checked))?;
         let tally = checked.tally;
         Ok(if tally.certified >= self.at_least.unwrap_or(tally.total) {

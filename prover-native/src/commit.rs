@@ -66,7 +66,7 @@ pub struct Commit {
 impl Commit {
     pub(super) fn run(self, console: Console) -> Result<Status> {
         let files = CommitFiles::new(&self.output)?;
-        let (commitment, secret) = with_progress(|progress| {
+        let (commitment, secret) = with_progress(console, |progress| {
             let loaded = workflow::load_labelled_model(&self.model, self.reading.choices())?;
             note_reading(&self.model, &loaded, progress);
             if loaded.learned_slopes && !self.publish_slopes {

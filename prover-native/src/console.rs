@@ -7,15 +7,19 @@ use panda_verifier::statement::escape;
 use serde::Serialize;
 use serde_json::{Serializer, ser::Formatter};
 
+use super::Caller;
+
 /// What goes to standard output.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Console {
+#[derive(Clone, Copy)]
+pub enum Console<'a> {
     Text,
     Json,
     Quiet,
+    /// Nothing: another program takes the result, the notes and the progress.
+    Caller(&'a dyn Caller),
 }
 
-impl Console {
+impl Console<'_> {
     /// Prints a command's result in the chosen form.
     pub fn show(self, json: &impl Serialize, lines: impl FnOnce() -> Vec<String>) -> Result<()> {
         match self {
@@ -25,12 +29,15 @@ impl Console {
             }),
             Self::Text => self.say(&lines()),
             Self::Quiet => Ok(()),
+            Self::Caller(caller) => serde_json::to_string(json)
+                .map(|json| caller.show(json, lines()))
+                .map_err(|cause| Error::new(format!("the result has no JSON form: {cause}"))),
         }
     }
 
     /// Prints words that have no place in JSON.
     pub fn say(self, lines: &[String]) -> Result<()> {
-        if self != Self::Text {
+        if !matches!(self, Self::Text) {
             return Ok(());
         }
         print(|out| lines.iter().try_for_each(|line| writeln!(out, "{}", escape(line))))

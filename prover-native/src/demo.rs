@@ -74,7 +74,7 @@ fn run_in(folder: &Path, console: Console) -> Result<Status> {
         let words = ["panda"].into_iter().chain(line.split(' ')).map(argument);
         let command =
             Arguments::try_parse_from(words).map_err(|cause| Error::new(cause.to_string()))?.command;
-        let quiet = console == Console::Json && index + 1 < STEPS.len();
+        let quiet = matches!(console, Console::Json) && index + 1 < STEPS.len();
         let status = command.run(if quiet { Console::Quiet } else { console })?;
         console.say(&[String::new()])?;
         if status != Status::Success {

@@ -35,7 +35,7 @@ impl Merge {
         let inputs: Vec<_> = self.shards.iter().map(PathBuf::as_path).collect();
         let output = Output::replacing(&self.output, &inputs)?;
         let read = |path: &Path| Shard::decode(path, &panda_files::read(path)?);
-        let certificate = with_progress(|progress| workflow::merge(&self.shards, read, progress))?;
+        let certificate = with_progress(console, |progress| workflow::merge(&self.shards, read, progress))?;
         let file = certificate.encode();
         output.write(&file)?;
         let (flags, path) = (certificate.certified(), self.output.display());

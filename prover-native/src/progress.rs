@@ -10,7 +10,7 @@ use std::{
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use panda_library::workflow::Progress;
 
-use super::console::remark;
+use super::console::{Console, remark};
 
 const DELAY: Duration = Duration::from_secs(1);
 const TICK: Duration = Duration::from_millis(120);
@@ -40,7 +40,10 @@ impl Progress for Bar {
 }
 
 /// Runs `work`. The bar is gone when this returns, so that results never mix with it.
-pub fn with_progress<T>(work: impl FnOnce(&dyn Progress) -> T) -> T {
+pub fn with_progress<T>(console: Console, work: impl FnOnce(&dyn Progress) -> T) -> T {
+    if let Console::Caller(caller) = console {
+        return work(caller);
+    }
     let bar = &Bar(ProgressBar::hidden());
     if !io::stderr().is_terminal() {
         return work(bar);

@@ -7,7 +7,7 @@ use panda_base::{error::Result, timing::phase};
 use panda_files::{Checkpoints, Output, read_secret};
 use panda_library::{
     records::Share,
-    workflow::{self, Job, Prover, Size},
+    workflow::{self, Job, Progress, Prover, Size},
 };
 use panda_readers::claims::{ClaimOptions, read_claims};
 use serde::Serialize;
@@ -84,29 +84,41 @@ struct Json<'a> {
     bytes: Option<usize>,
 }
 
+/// Reads a model and the secret of a commitment to it.
+pub fn load_prover(
+    model: &Path,
+    secret_file: &Path,
+    model_output: Option<&str>,
+    progress: &dyn Progress,
+) -> Result<Prover> {
+    let secret = read_secret(secret_file)?;
+    let grid = workflow::load_committed_model(model, model_output, &secret, progress)?;
+    Prover::new(grid, model, secret, secret_file)
+}
+
 impl Prove {
     pub(super) fn run(self, console: Console) -> Result<Status> {
         let given = [self.model.as_path(), &self.secret];
         let inputs: Vec<&Path> = given.into_iter().chain(claim_files(&self.claims)).collect();
-        let secret = read_secret(&self.secret)?;
-        let fingerprint = secret.fingerprint().to_string();
         let output = Output::replacing(&self.output, &inputs)?;
         let checkpoints = Checkpoints::beside(&output)?;
+        let kept = if let Console::Caller(caller) = console { caller.prover() } else { None };
+        let model_output = self.reading.model_output.as_deref();
+        let prover = match kept {
+            Some(prover) => prover,
+            None => &with_progress(console, |progress| {
+                load_prover(&self.model, &self.secret, model_output, progress)
+            })?,
+        };
+        let fingerprint = prover.secret().fingerprint().to_string();
         let job = Job {
-            strategy: self.bounds.strategy(&secret.model().architecture),
+            strategy: self.bounds.strategy(&prover.secret().model().architecture),
             at_least: self.at_least.or(self.partial.then_some(0)),
             share: self.shard,
             saved_parts: &checkpoints,
             memory: self.memory.limit(),
         };
-        let (tally, written) = with_progress(|progress| {
-            let grid = workflow::load_committed_model(
-                &self.model,
-                self.reading.model_output.as_deref(),
-                &secret,
-                progress,
-            )?;
-            let prover = Prover::new(grid, &self.model, secret, &self.secret)?;
+        let (tally, written) = with_progress(console, |progress| {
             let (model, network) = (prover.secret().model(), prover.grid().network());
             let claims = read_noting(progress, || read_claims(&self.claims, model, Some(network)))?;
             note_if_regressor(model, &self.claims, progress);

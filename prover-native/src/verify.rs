@@ -127,7 +127,7 @@ impl Against {
 
 impl Verify {
     pub(super) fn run(self, console: Console) -> Result<Status> {
-        let accepted = match with_progress(|progress| self.verdict(progress))? {
+        let accepted = match with_progress(console, |progress| self.verdict(progress))? {
             Ok(accepted) => accepted,
             Err(error) => return self.against.refuse(&self.certificate, &error, console),
         };

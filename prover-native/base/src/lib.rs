@@ -6,5 +6,7 @@
 #![forbid(unsafe_code)]
 
 pub mod error;
+pub mod held;
+pub mod interrupt;
 pub mod network;
 pub mod timing;

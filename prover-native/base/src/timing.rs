@@ -27,6 +27,7 @@ fn all_phases() -> MutexGuard<'static, Vec<Phase>> {
 
 /// Runs `work` and adds its time to the phase. It takes a lock, so it belongs outside parallel loops.
 pub fn phase<T>(name: &'static str, work: impl FnOnce() -> T) -> T {
+    crate::interrupt::checkpoint();
     let index = OPEN.with_borrow_mut(|open| {
         open.push(name);
         let mut phases = all_phases();

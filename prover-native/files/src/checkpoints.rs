@@ -2,7 +2,10 @@
 
 use std::{fmt, fs, io, path::PathBuf};
 
-use panda_base::error::{Error, Result};
+use panda_base::{
+    error::{Error, Result},
+    held,
+};
 use panda_library::{records::SavedPart, workflow::SavedParts};
 use panda_verifier::format::{Kind, Part, Version};
 
@@ -11,6 +14,8 @@ use crate::{Output, input::kind_of, output::with_suffix};
 /// The folder `OUTPUT.parts`.
 pub struct Checkpoints {
     folder: PathBuf,
+    /// An output in memory has no place beside it, so its parts are not saved.
+    is_held: bool,
 }
 
 impl Checkpoints {
@@ -19,7 +24,7 @@ impl Checkpoints {
         if folder.exists() && !folder.is_dir() {
             return Err(Error::in_file(&folder, "is in the way of the folder for finished parts"));
         }
-        Ok(Self { folder })
+        Ok(Self { folder, is_held: held::is_output(output.path()) })
     }
 
     fn path(&self, index: usize) -> PathBuf {
@@ -53,6 +58,9 @@ impl SavedParts for Checkpoints {
     }
 
     fn save(&self, saved: &SavedPart) -> Result<()> {
+        if self.is_held {
+            return Ok(());
+        }
         fs::create_dir_all(&self.folder)
             .map_err(|cause| Error::in_file(&self.folder, format_args!("cannot be created: {cause}")))?;
         Output::replacing(&self.path(saved.index as usize), &[])?.write(&saved.encode())

@@ -2,7 +2,10 @@
 
 use std::{fs::File, io::Read, path::Path};
 
-use panda_base::error::{Error, Result};
+use panda_base::{
+    error::{Error, Result},
+    held,
+};
 use panda_library::records::Secret;
 use panda_verifier::format::Kind;
 use zeroize::Zeroizing;
@@ -14,6 +17,9 @@ const HEAD_BYTES: u64 = 64 << 10;
 /// A commitment, certificate, secret or shard, byte for byte. Of any other file only the start is read,
 /// from which a decoder tells what is wrong with it. The bytes are wiped, as they may be a secret's.
 pub fn read(path: &Path) -> Result<Zeroizing<Vec<u8>>> {
+    if let Some(bytes) = held::read(path) {
+        return Ok(bytes);
+    }
     let unreadable = |cause| Error::in_file(path, format_args!("cannot be read: {cause}"));
     let (file, head) = head(path).map_err(unreadable)?;
     if Kind::of(&head).is_none() {

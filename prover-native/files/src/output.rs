@@ -5,7 +5,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use panda_base::error::{Error, Result};
+use panda_base::{
+    error::{Error, Result},
+    held,
+};
 use panda_library::records::Secret;
 use panda_verifier::format::Kind;
 
@@ -56,6 +59,9 @@ impl Output {
     }
 
     pub fn write(&self, bytes: &[u8]) -> Result<()> {
+        if held::write(&self.path, bytes) {
+            return Ok(());
+        }
         // Looked at again, since hours may have passed.
         let target = self.target()?;
         let staged = Staged::write(&target, self.access, bytes);
@@ -64,6 +70,9 @@ impl Output {
     }
 
     fn probed(self) -> Result<Self> {
+        if held::is_output(&self.path) {
+            return Ok(self);
+        }
         Staged::write(&self.target()?, Access::Public, &[0]).map_err(|cause| self.unwritable(cause))?;
         Ok(self)
     }

@@ -10,8 +10,8 @@ use crate::message::Reading;
 
 thread_local!(static IS_GUARDED: Cell<bool> = const { Cell::new(false) });
 
-/// `damaged` is the error in place of a panic, which prints nothing. Other threads' panics print as before.
-pub(super) fn guarded<T>(damaged: &str, read: impl FnOnce() -> Reading<T>) -> Reading<T> {
+/// Keeps the panics that become errors from the panic hook. The hook is the program's, so only it calls this.
+pub fn silence_guarded_panics() {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
         let report = panic::take_hook();
@@ -21,6 +21,10 @@ pub(super) fn guarded<T>(damaged: &str, read: impl FnOnce() -> Reading<T>) -> Re
             }
         }));
     });
+}
+
+/// `damaged` is the error in place of a panic.
+pub(super) fn guarded<T>(damaged: &str, read: impl FnOnce() -> Reading<T>) -> Reading<T> {
     let outer = IS_GUARDED.replace(true);
     let result = panic::catch_unwind(AssertUnwindSafe(read));
     IS_GUARDED.set(outer);

@@ -21,3 +21,5 @@ mod shape;
 mod testing;
 mod text;
 pub mod vnnlib;
+
+pub use guard::silence_guarded_panics;

@@ -14,7 +14,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use panda_base::error::{Error, Result};
+use panda_base::{
+    error::{Error, Result},
+    interrupt::checkpoint,
+};
 use panda_verifier::report::Report;
 
 pub use self::preview::Preview;
@@ -74,6 +77,7 @@ impl Card<'_> {
             (".nojekyll", b""),
             (PAGE, page.as_bytes()),
         ]);
+        checkpoint();
         folder::write(folder, &files)
     }
 

@@ -40,9 +40,9 @@ impl Viewer {
 }
 
 fn carried() -> Result<Vec<Vec<u8>>> {
-    let missing = "this panda carries no viewer, since `cargo install` cannot build WebAssembly. Pass --viewer \
-                   with the npm package's folder (node_modules/panda-verifier, or web/dist after `cargo xtask \
-                   web`) or with the URL of a published copy, or use the release binary";
+    let missing = "this panda was built from source and carries no viewer. Pass --viewer with web/dist, after \
+                   `cargo xtask web` in a checkout, or with the npm package's folder or URL; a release's wheel \
+                   or binary needs none";
     Ok(CARRIED.ok_or_else(|| Error::new(missing))?.iter().map(|bytes| bytes.to_vec()).collect())
 }
 

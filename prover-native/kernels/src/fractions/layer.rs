@@ -5,6 +5,7 @@
 //! before gives two.
 
 use ark_ff::{AdditiveGroup, Field};
+use panda_base::interrupt::checkpoint;
 use panda_verifier::algebra::Scalar;
 use panda_verifier::proof::sumcheck::Rounds;
 
@@ -82,6 +83,7 @@ impl<'a, L: Lanes> Layer<'a, L> {
         pass: Pass,
         prepare: impl Fn(&Mix<L>, usize, &mut Block<L>, Option<Block<L>>) + Sync,
     ) -> [Scalar; N] {
+        checkpoint();
         let later = eq::above(&self.point, 2);
         let outer = eq::above(later, STRIP / 2 * LANES);
         let inner = &later[..later.len() - outer.len()];

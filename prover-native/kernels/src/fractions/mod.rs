@@ -7,6 +7,7 @@ mod layer;
 mod leaves;
 
 use ark_ff::{AdditiveGroup, Field};
+use panda_base::interrupt::checkpoint;
 use panda_verifier::algebra::Scalar;
 use panda_verifier::proof::sumcheck::Rounds;
 use rayon::prelude::*;
@@ -111,6 +112,7 @@ impl<L: Lanes> AnyLevels for Levels<L> {
 /// Computes one block of a level from the leaves under it.
 fn build<L: Lanes>(leaves: &Leaves, level: usize, index: usize, spares: &Spares<L>) -> Block<L> {
     let Some(below) = level.checked_sub(1) else { return leaves.block(index, spares) };
+    checkpoint();
     let first = build(leaves, below, 2 * index, spares);
     let second = (2 * index + 1 < leaves.blocks(below)).then(|| build(leaves, below, 2 * index + 1, spares));
     let parents = Block::parents(&first, second.as_ref(), spares);

@@ -16,6 +16,7 @@ use std::sync::LazyLock;
 use ark_bn254::{Fq, G1Projective};
 use ark_ec::{AffineRepr, CurveGroup};
 use ark_ff::{AdditiveGroup, BigInteger, PrimeField};
+use panda_base::interrupt::checkpoint;
 use panda_verifier::algebra::{MAX_ROW, Point, Scalar, blinding_generator, generators};
 use rayon::prelude::*;
 use zeroize::Zeroizing;
@@ -82,6 +83,7 @@ fn sum_windows<L: Lanes<Fq>>(
     rows: &[Cells],
     blinders: &[Scalar],
 ) -> Vec<G1Projective> {
+    checkpoint();
     let mut spans = Vec::with_capacity(job.len());
     let mut first = 0;
     for window in job {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use ethnum::I256;
+use panda_base::interrupt::checkpoint;
 use panda_verifier::circuit::{Index, Monomial, Tensor};
 use rayon::prelude::*;
 
@@ -167,6 +168,7 @@ fn sum<T: Integer>(steps: &[Step<'_>], shape: &[usize]) -> Wiped<T> {
         first += length;
     }
     tasks.into_par_iter().for_each(|(piece, first, cells)| {
+        checkpoint();
         steps.iter().for_each(|step| step.add_to(&piece, first, cells));
     });
     result

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use ethnum::{AsU256, I256, U256};
+use panda_base::interrupt::checkpoint;
 use panda_kernels::{Values, Wiped, evaluate, row_squares};
 use panda_verifier::circuit::{Circuit, Definition, Hint, Monomial, Relation, Sign, Source, Tensor};
 use panda_verifier::relations::Advice;
@@ -36,6 +37,7 @@ pub(super) fn solve<'a>(
 ) -> Option<(Witness<'a>, f64)> {
     let (mut solver, mut margin, mut group) = (Solver::new(circuit, advisor, purpose), f64::INFINITY, 0);
     for definition in &circuit.definitions {
+        checkpoint();
         let values = solver.find(definition);
         let [least, most] = values.range();
         // A negative slack of the last relation is a margin that falls short.

@@ -1,5 +1,6 @@
 //! Projected gradient descent towards a case's unsafe regions, from many starts at once.
 
+use panda_base::interrupt::checkpoint;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -42,6 +43,7 @@ pub(super) fn descend(problem: &Problem, enough: f64) -> Probe {
     let mut points = starts(problem, targets.len());
     let mut stride = 1.0;
     for _ in 0..STEPS {
+        checkpoint();
         let evaluation = evaluate(problem, &points);
         let mut downhill = Rows::zeros(points.height(), problem.output_patch());
         let runs = points.iter().zip(evaluation.outputs.iter()).zip(targets.iter().cycle());

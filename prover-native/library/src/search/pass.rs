@@ -1,5 +1,6 @@
 //! One backward pass of CROWN over a block of forms, and its derivatives.
 
+use panda_base::interrupt::checkpoint;
 use panda_verifier::relations::{Route, Visit};
 
 use super::envelope::Envelope;
@@ -82,6 +83,7 @@ impl Pass<'_> {
     /// Replaces each level by its envelope, highest first, until only the constants are left.
     fn substitute(&self, mut forms: Forms, mut record: impl FnMut(Visit, &Rows)) -> Buffer {
         for &visit in &self.route.visits {
+            checkpoint();
             let Some(rows) = forms.levels[visit.level].take() else { continue };
             record(visit, &rows);
             let Some(index) = visit.level.checked_sub(1) else {

@@ -5,6 +5,7 @@ use panda_verifier::statement::{CodedColumn, Coding, Model};
 
 use super::{ClaimOptions, read_feature_names, region::in_option};
 use crate::{
+    file::is_file,
     message::{Reading, excerpt, list},
     names::{MISSING, Names, member_of},
     number::from_truth,
@@ -25,7 +26,7 @@ pub fn for_rows(options: &ClaimOptions, bound: &Model, notes: &mut Vec<String>) 
     let spelled: Vec<_> = options.sensitive.iter().filter(|text| spells_categories(text, bound)).collect();
     let mut model = bound.clone();
     if model.features.is_none() && !(options.categories.is_empty() && spelled.is_empty()) {
-        let first = options.input.first().filter(|path| path.is_file());
+        let first = options.input.first().filter(|path| is_file(path));
         let names = first.map(|path| read_feature_names(path, model.architecture.inputs(), &options.table));
         let remedy = "categories need the inputs' names, from --features or from a header with one for each";
         model.features = Some(
@@ -144,7 +145,7 @@ pub fn members(column: &str, features: &[String]) -> (Vec<usize>, Vec<String>) {
 
 /// The model, if the first file has a column `race` in place of inputs `race_a` and `race_b`.
 pub fn from_header(options: &ClaimOptions, model: &Model) -> Option<(Model, String)> {
-    let (features, path) = (model.features.as_deref()?, options.input.first().filter(|path| path.is_file())?);
+    let (features, path) = (model.features.as_deref()?, options.input.first().filter(|path| is_file(path))?);
     let header = samples::read_header(path, features.len(), &options.table)?;
     let (in_file, in_model, mut found) = (Names::new(&header), Names::new(features), model.clone());
     for name in

@@ -41,6 +41,7 @@ mod wire;
 use std::path::Path;
 
 use panda_base::error::{Error, Result};
+use panda_base::held;
 use panda_base::network::Network;
 use panda_verifier::statement::{MAX_CHAIN_WIDTH, MAX_NEURONS};
 use zeroize::Zeroizing;
@@ -124,7 +125,8 @@ fn read_file(path: &Path, choices: Choices, committed: Option<&[usize]>) -> Resu
     }
     let bytes = Zeroizing::new(read_limited(path, MAX_FILE_BYTES)?);
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    read(path, &bytes, Some(folder.unwrap_or(Path::new("."))), choices, committed)
+    let folder = (!held::is_input(path)).then(|| folder.unwrap_or(Path::new(".")));
+    read(path, &bytes, folder, choices, committed)
 }
 
 /// For a caller that knows classes by their indices alone.
