@@ -107,7 +107,7 @@ impl Card {
     ) -> Result<Verdict<()>> {
         with_progress(console, |progress| {
             progress.begin("Verifying", self.certificates.len());
-            let mut verifier = match self.against.open(commitment) {
+            let mut verifier = match self.against.open(commitment, self.against.read_seal()?.as_ref()) {
                 Ok(verifier) => verifier,
                 Err(error) => return Ok(Err(error)),
             };

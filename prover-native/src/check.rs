@@ -6,23 +6,30 @@ use clap::Args;
 use panda_base::error::{Error, Result};
 use panda_files::Output;
 use panda_library::{
+    engine::GridNetwork,
     plan::Method,
-    workflow::{self, Progress, Work, Workload},
+    records::Opening,
+    workflow::{self, Assessor, Forecast, Progress, Scaling, Work, Workload},
 };
-use panda_readers::claims::{ClaimOptions, Norm, read_centres, read_claims, with_categories};
-use panda_verifier::{relations::Depth, statement::Number};
+use panda_readers::claims::{Norm, with_categories};
+use panda_verifier::{
+    relations::{Depth, MAX_BOXES},
+    statement::{Model, Number},
+};
 use serde::Serialize;
 
 use super::{
     Status,
+    breach::Exact,
     console::Console,
     counterexamples,
     depth::{self, DepthReport},
-    options::{Bounds, Memory, ModelOptions, Names, claim_files, note_reading, read_noting},
+    options::{Bounds, Memory, ModelOptions, Names, note_reading},
     plot::plot,
     preview::note_if_regressor,
     progress::with_progress,
-    tally::{Cause, Entry, Exact, Tally},
+    stated::{OwnersClaims, Stated},
+    tally::{Cause, Entry, Tally, admit_column},
 };
 
 const EXAMPLES: &str = "\
@@ -30,8 +37,12 @@ Examples:
   panda check model.onnx --vnnlib property.vnnlib
   panda check model.onnx --input test.csv --eps 2/255 --clip 0,1 --counterexamples broken.csv
   panda check model.onnx --input people.csv --eps age=1 --sensitive sex=0,1
+  panda check prices.onnx --input houses.csv --eps area=5 --within 2000
   panda check cnn.onnx --input test.csv --eps 0.1 --depth 0
   panda check model.onnx --input test.csv --max-eps --plot accuracy.svg";
+
+const NEEDS_UNITS: &str = "the proof's plain grid does not suit these magnitudes, so the results are those of a \
+    commitment that is made with --publish-units; --no-units checks for one that was made without";
 
 /// Show what would be certified, with margins; no cryptography
 #[derive(Args)]
@@ -65,11 +76,15 @@ pub struct Check {
     #[command(flatten)]
     reading: ModelOptions,
 
+    /// Check for a commitment without units, even if the magnitudes call for them
+    #[arg(long, conflicts_with = "publish_units")]
+    no_units: bool,
+
     #[command(flatten)]
     memory: Memory,
 
     #[command(flatten)]
-    claims: ClaimOptions,
+    claims: OwnersClaims,
 }
 
 #[derive(Serialize)]
@@ -78,6 +93,11 @@ struct Checked {
     tally: Tally,
     #[serde(flatten)]
     depth: DepthReport,
+    /// Whether the results are those of a commitment with units.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    publish_units: bool,
+    #[serde(skip)]
+    forecast: Option<Forecast>,
 }
 
 impl Check {
@@ -98,40 +118,84 @@ impl Check {
 
     fn examine(&self, progress: &dyn Progress) -> Result<Checked> {
         let (plot_file, table_file) = self.outputs()?;
-        let loaded = workflow::load_labelled_model(&self.model, self.reading.choices())?;
-        note_reading(&self.model, &loaded, progress);
-        let mut model = self.names.model(&self.model, &loaded, &self.claims.table)?;
-        if model.features.is_some() {
-            model = with_categories(&model, &self.claims.categories)?;
-        }
-        let grid = loaded.grid;
-        let read = if self.searches() { read_centres } else { read_claims };
-        let set = read_noting(progress, || read(&self.claims, &model, Some(grid.network())))?.set;
-        note_if_regressor(&model, &self.claims, progress);
-        let (strategy, workload) =
-            (self.bounds.strategy(&model.architecture), Workload::new(&model.architecture, &set.claims)?);
+        let (opening, options) = (self.claims.opening()?, &self.claims.options);
+        let (grid, model, stated) = self.load(opening.as_ref(), progress)?;
+        stated.notes.iter().for_each(|note| progress.note(note));
+        note_if_regressor(&model, options, progress);
+        admit_column(&model, &stated.set, options.by.as_deref())?;
+        let (claims, strategy) = (stated.claims(), self.bounds.strategy(&model.architecture));
+        let workload = Workload::new(&model.architecture, claims)?.split(self.bounds.split);
         self.admit(&workload, strategy.depth, progress)?;
-        let findings = workflow::check(&grid, &set.claims, strategy, progress)?;
+        let assessor = Assessor::new(&grid, strategy).with(self.bounds.split, stated.revealed.as_ref());
+        let findings = workflow::check(&assessor, claims, progress)?;
         let others =
-            workflow::try_other_depths(&grid, &workload, strategy.depth, &set.claims, &findings, progress)?;
-        let (pairs, classes) = (set.claims.iter().zip(findings), model.classes.as_deref());
+            workflow::try_other_depths(&grid, &workload, strategy.depth, claims, &findings, progress)?;
+        let forecast = workflow::forecast_split(&assessor, claims, &findings)?;
+        let (pairs, classes) = (claims.iter().zip(findings), model.classes.as_deref());
         let mut entries: Vec<_> =
             pairs.map(|(claim, found)| Entry::attacked(claim, classes, found)).collect();
         if let Some(file) = table_file {
-            file.write(&counterexamples::table(&entries, &model, set.features.as_deref())?)?;
+            file.write(&counterexamples::table(&entries, &model, stated.set.features.as_deref())?)?;
         }
         if self.searches() {
-            let radii = workflow::max_radii(&grid, &set.claims, strategy, progress)?;
+            let radii = workflow::max_radii(&assessor, claims, progress)?;
             entries
                 .iter_mut()
                 .zip(&radii)
                 .for_each(|(entry, radius)| entry.max_eps = Some(radius.map(Exact)));
             if let Some(file) = plot_file {
-                file.write(plot(&radii, self.claims.norm == Some(Norm::Two)).as_bytes())?;
+                file.write(plot(&radii, options.norm == Some(Norm::Two)).as_bytes())?;
             }
         }
         let depth = DepthReport::new(workload.demand(strategy.depth), others);
-        Ok(Checked { tally: Tally::new(&model, &set, entries), depth })
+        let tally = Tally::new(&model, &stated.set, entries, options.by.as_deref())?;
+        Ok(Checked { tally, depth, publish_units: model.architecture.units.is_some(), forecast })
+    }
+
+    /// The network gets units if the claims cannot be stated without them, or lose margin.
+    fn load<'a>(
+        &self,
+        opening: Option<&'a Opening>,
+        progress: &dyn Progress,
+    ) -> Result<(GridNetwork, Model, Stated<'a>)> {
+        let scaling = self.reading.scaling(if self.no_units { Scaling::Never } else { Scaling::IfNeeded });
+        let loaded = workflow::load_labelled_model(&self.model, self.reading.choices(), scaling)?;
+        note_reading(&self.model, &loaded, progress);
+        let mut model = self.names.model(&self.model, &loaded, &self.claims.options.table)?;
+        if model.features.is_some() {
+            model = with_categories(&model, &self.claims.options.categories)?;
+        }
+        // A seal stands in for the names that a commitment would bind.
+        if let Some(table) = opening.map(|opening| &opening.seal.table) {
+            model.classes = model.classes.or_else(|| table.classes.clone());
+            if model.features.is_none() && table.inputs == model.architecture.inputs() {
+                (model.features, model.columns) = (table.features.clone(), table.columns.clone());
+            }
+        }
+        let read = |grid: GridNetwork| {
+            let model = Model { architecture: grid.architecture().clone(), ..model.clone() };
+            let stated = self.claims.read(opening, &model, grid.network(), self.searches());
+            (grid, model, stated)
+        };
+        let (mut grid, mut model, mut stated) = read(loaded.grid);
+        if scaling == Scaling::IfNeeded && model.architecture.units.is_none() {
+            let scaled = match &stated {
+                Ok(stated) => workflow::rounding_matters(
+                    &grid,
+                    stated.claims(),
+                    self.bounds.strategy(&model.architecture),
+                ),
+                Err(_) => GridNetwork::new(workflow::with_units(grid.network().clone())).ok(),
+            };
+            if let Some(scaled) = scaled.map(read).filter(|(.., scaled)| scaled.is_ok() || stated.is_err()) {
+                (grid, model, stated) = scaled;
+            }
+        }
+        let stated = stated?;
+        if scaling == Scaling::IfNeeded && model.architecture.units.is_some() {
+            progress.note(NEEDS_UNITS);
+        }
+        Ok((grid, model, stated))
     }
 
     /// Says what can and cannot be done before the long work starts.
@@ -150,7 +214,7 @@ impl Check {
     /// The plot and the table. Both tell of the margins.
     fn outputs(&self) -> Result<(Option<Output>, Option<Output>)> {
         let given = [self.model.as_path()].into_iter().chain(self.names.features.as_deref());
-        let inputs: Vec<&Path> = given.chain(claim_files(&self.claims)).collect();
+        let inputs: Vec<&Path> = given.chain(self.claims.files()).collect();
         let output = |path: &PathBuf| Output::replacing(path, &inputs).map(Output::for_owner_only);
         let plot = self.plot.as_ref().map(output).transpose()?;
         match (plot, self.counterexamples.as_ref().map(output).transpose()?) {
@@ -161,7 +225,7 @@ impl Check {
         }
     }
 
-    fn lines(&self, Checked { tally, depth }: &Checked) -> Vec<String> {
+    fn lines(&self, Checked { tally, depth, forecast, .. }: &Checked) -> Vec<String> {
         let mut lines = tally.lines(self.at_least);
         if self.searches() {
             let radius = |entry: &Entry| entry.max_eps.flatten().map_or(Number::ZERO, |radius| radius.0);
@@ -170,14 +234,15 @@ impl Check {
             if radii.len() > 1 {
                 lines.push(format!("The median largest radius is {}.", radii[(radii.len() - 1) / 2]));
             }
-            if !self.claims.has_radius() {
+            if !self.claims.options.has_radius() {
                 lines.push("Without --eps, the margins and the count are for radius 0.".to_owned());
             }
         }
         lines.extend(depth.lines.iter().cloned());
+        lines.extend(forecast.as_ref().map(forecast_line));
         if tally.has(Cause::TooWide) && self.bounds.method() == Method::Crown {
             lines.push("Without --method crown, more may be certified.".to_owned());
-        } else if tally.has(Cause::TooWide) && !self.searches() && self.claims.vnnlib.is_empty() {
+        } else if tally.has(Cause::TooWide) && !self.searches() && self.claims.options.vnnlib.is_empty() {
             lines.push("--max-eps finds the largest radius that is certified.".to_owned());
         }
         if tally.has(Cause::OnEdge) {
@@ -190,5 +255,23 @@ impl Check {
             self.counterexamples.iter().chain(&self.plot).map(|path| format!("Wrote {}.", path.display())),
         );
         lines
+    }
+}
+
+fn forecast_line(Forecast { tried, boxes }: &Forecast) -> String {
+    let claims = if *tried == 1 {
+        "the first claim that is too wide".to_owned()
+    } else {
+        format!("the first {tried} claims that are too wide")
+    };
+    match boxes.iter().max().map(|most| most.next_power_of_two().clamp(2, MAX_BOXES)) {
+        None => format!(
+            "--split does not seem to help: going by {claims}, over {MAX_BOXES} boxes would be needed."
+        ),
+        Some(most) => format!(
+            "--split auto would probably certify {} of {claims}, in up to about {most} boxes. Each box costs as much \
+             to prove as a case does now.",
+            boxes.len()
+        ),
     }
 }

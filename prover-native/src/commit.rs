@@ -7,8 +7,8 @@ use panda_base::{
     error::{Error, Result},
     timing::phase,
 };
-use panda_files::CommitFiles;
-use panda_library::workflow::{self, Size};
+use panda_files::FilePair;
+use panda_library::workflow::{self, Scaling, Size};
 use panda_readers::claims::{TableOptions, with_categories};
 use panda_verifier::report::ModelReport;
 use serde_json::json;
@@ -25,11 +25,15 @@ const EXAMPLES: &str = "\
 Examples:
   panda commit model.onnx -o model
   panda commit cnn.onnx -o cnn --dense
+  panda commit prices.onnx -o prices --publish-units
   panda commit loans.onnx -o loans --features applicants.csv --classes refuse,approve
   panda commit loans.onnx -o loans --features applicants.csv --categories sex=Female,Male";
 
 const PUBLIC_COLUMNS: &str = "the commitment makes the columns below public: each one's categories, or that its \
     numbers may be missing. What the model puts in place of a missing value stays hidden, with the weights";
+
+const SMALL_WEIGHTS: &str = "some weights are tiny, as those of a column in dollars are. Claims about large values \
+    then lose margin, and values beyond two million are refused; a commitment with --publish-units avoids both";
 
 /// Commit to a model once: writes NAME.commitment, which is public, and NAME.secret
 #[derive(Args)]
@@ -65,9 +69,13 @@ pub struct Commit {
 
 impl Commit {
     pub(super) fn run(self, console: Console) -> Result<Status> {
-        let files = CommitFiles::new(&self.output)?;
+        let files = FilePair::for_commitment(&self.output)?;
         let (commitment, secret) = with_progress(console, |progress| {
-            let loaded = workflow::load_labelled_model(&self.model, self.reading.choices())?;
+            let loaded = workflow::load_labelled_model(
+                &self.model,
+                self.reading.choices(),
+                self.reading.scaling(Scaling::Never),
+            )?;
             note_reading(&self.model, &loaded, progress);
             if loaded.learned_slopes && !self.publish_slopes {
                 let cause =
@@ -79,13 +87,16 @@ impl Commit {
             if !model.columns.is_empty() {
                 progress.note(PUBLIC_COLUMNS);
             }
+            if !self.reading.publish_units && workflow::has_small_weights(loaded.grid.network()) {
+                progress.note(SMALL_WEIGHTS);
+            }
             if let Some(note) = what_becomes_public(&model.architecture) {
                 progress.note(&note);
             }
             workflow::commit(&loaded.grid, model, self.memory.limit(), progress)
         })?;
-        phase("write", || files.write(&commitment, &secret))?;
-        let (public, private) = (files.commitment().display(), files.secret().display());
+        phase("write", || files.write(&commitment, &secret.encode()))?;
+        let (public, private) = (files.public().display(), files.private().display());
         let model = ModelReport::new(secret.model());
         let json = json!({
             "fingerprint": secret.fingerprint().to_string(),

@@ -4,11 +4,17 @@ use panda_base::error::{Error, Result};
 use panda_readers::claims::{Cell, Fields};
 use panda_verifier::statement::{Model, escape};
 
-use super::tally::{Entry, Exact};
+use super::{breach::Exact, tally::Entry};
 
-/// One row for each false claim: its name, then the input, with its categories by name.
+/// A row for each input that breaks a claim, of which a hidden value has two: the claim's name, then the input, with
+/// its categories by name.
 pub fn table(entries: &[Entry], model: &Model, claimed: Option<&[String]>) -> Result<Vec<u8>> {
-    let breaches = || entries.iter().filter_map(|entry| Some((entry, entry.counterexample.as_ref()?)));
+    let breaches = || {
+        entries.iter().flat_map(|entry| {
+            let each = std::iter::successors(entry.counterexample.as_ref(), |breach| breach.other.as_deref());
+            each.map(move |breach| (entry, breach))
+        })
+    };
     let point = |input: &[Exact]| input.iter().map(|value| value.0).collect::<Vec<_>>();
     // A counterexample may lie between categories, or move a missing number.
     let fields = Fields::new(model)

@@ -6,15 +6,15 @@ use clap::Args;
 use panda_base::error::{Error, Result};
 use panda_files::{self, kind_by_name};
 use panda_library::{
-    records::{SavedPart, Secret, Shard},
-    workflow::{self, MemoryLimit, Size, Workload},
+    records::{Opening, SavedPart, Secret, Shard},
+    workflow::{self, MemoryLimit, Scaling, Size, Workload},
 };
-use panda_readers::onnx::{Choices, Header};
+use panda_readers::onnx::Header;
 use panda_verifier::{
     format::{Certificate, Commitment, Fingerprint, Kind, Scheme, Version},
     relations::Depth,
     report::ModelReport,
-    statement::{Model, Standing, Wording, escape, quote},
+    statement::{Model, Seal, Standing, Wording, escape, quote},
 };
 use serde_json::{Value, json};
 
@@ -24,11 +24,13 @@ use super::{
     depth::DepthName,
     layers::architecture_lines,
     options::{ModelOptions, Names},
+    seal,
+    tally::in_boxes,
 };
 
 const EXAMPLES: &str = "Examples:\n  panda inspect model.onnx\n  panda inspect test.cert --json";
 
-/// Describe a model, commitment, certificate, secret, shard or saved part; checks no proof
+/// Describe a model, commitment, certificate, secret, seal, opening, shard or saved part; checks no proof
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Inspect {
@@ -49,7 +51,7 @@ impl Inspect {
         let unreadable = |cause| Error::in_file(path, cause);
         // A damaged certificate should not be called a damaged model.
         let (json, lines) = match Kind::of(&bytes).or_else(|| kind_by_name(path)) {
-            None => model(path, self.reading.choices())?,
+            None => model(path, &self.reading)?,
             Some(Kind::Commitment) => {
                 let model = Commitment::decode(&bytes).map_err(unreadable)?.model;
                 let heading = "A commitment, which is public. `panda verify` checks its proof.";
@@ -61,6 +63,15 @@ impl Inspect {
                 committed("secret", heading, secret.fingerprint(), secret.model())
             }
             Some(Kind::Certificate) => certificate(path, &Certificate::decode(&bytes).map_err(unreadable)?)?,
+            Some(Kind::Seal) => {
+                let heading =
+                    "A seal, which is public. `panda verify` checks its proof within each certificate.";
+                sealed("seal", heading, &Seal::decode(&bytes).map_err(unreadable)?)
+            }
+            Some(Kind::Opening) => {
+                let heading = "An opening, which holds the rows. Keep it private. It belongs to this seal:";
+                sealed("opening", heading, &Opening::decode(path, &bytes)?.seal)
+            }
             Some(Kind::Shard) => shard(&Shard::decode(path, &bytes)?),
             Some(Kind::Part) => saved_part(&SavedPart::decode(path, &bytes)?),
         };
@@ -69,12 +80,15 @@ impl Inspect {
     }
 }
 
-fn model(path: &Path, choices: Choices) -> Result<Description> {
-    let loaded = workflow::load_labelled_model(path, choices)?;
+fn model(path: &Path, reading: &ModelOptions) -> Result<Description> {
+    let loaded = workflow::load_labelled_model(path, reading.choices(), reading.scaling(Scaling::IfNeeded))?;
     let model = Names::default().model(path, &loaded, &Default::default())?;
     let (architecture, mut lines) = (&model.architecture, Vec::new());
     lines.push("An ONNX model that can be committed. A commitment shows this much of it:".to_owned());
     lines.extend(model_lines(&model));
+    if architecture.units.is_some() && !reading.publish_units {
+        lines.push("Its weights are so large that `commit` needs --publish-units.".to_owned());
+    }
     lines.extend(loaded.header.as_ref().and_then(Header::note).map(|note| format!("In the file, {note}.")));
     if let Some(batch) = loaded.fixed_batch {
         lines
@@ -107,6 +121,12 @@ fn committed(kind: &str, heading: &str, fingerprint: Fingerprint, model: &Model)
     (json!({ "kind": kind, "fingerprint": fingerprint.to_string(), "model": ModelReport::new(model) }), lines)
 }
 
+fn sealed(kind: &str, heading: &str, seal: &Seal) -> Description {
+    let (mut json, lines) = seal::describe(seal);
+    json["kind"] = json!(kind);
+    (json, [vec![heading.to_owned()], lines].concat())
+}
+
 fn model_lines(model: &Model) -> Vec<String> {
     let shape: Vec<_> = model.input_shape.iter().map(usize::to_string).collect();
     let mut lines = architecture_lines(&ModelReport::new(model));
@@ -132,16 +152,22 @@ fn certificate(path: &Path, certificate: &Certificate) -> Result<Description> {
         scheme_line(certificate.scheme),
         format!("It lists {listed} of {} as certified.", count(claims.len(), "claim")),
     ];
+    let sealed = certificate.claims.sealed.as_ref().map(|sealed| seal::describe(&sealed.seal));
+    lines.extend(sealed.iter().flat_map(|(_, lines)| lines.clone()));
     let (wording, mut entries) = (Wording::new(None, &certificate.claims), Vec::new());
-    for (claim, listed) in claims.iter().zip(flags) {
+    for (claim, boxes) in claims.iter().zip(certificate.boxes()) {
+        let listed = boxes > 0;
         let statement =
             wording.claim(claim, if listed { Standing::Unchecked } else { Standing::NotCertified });
-        lines.push(format!("  {}: {statement}", quote(&claim.name)));
-        entries.push(
-            json!({ "name": escape(&claim.name), "listed_as_certified": listed, "statement": statement }),
-        );
+        lines.push(format!("  {}{}: {statement}", quote(&claim.name), in_boxes(boxes)));
+        let mut entry =
+            json!({ "name": escape(&claim.name), "listed_as_certified": listed, "statement": statement });
+        if boxes > 1 {
+            entry["boxes"] = json!(boxes);
+        }
+        entries.push(entry);
     }
-    let json = json!({
+    let mut json = json!({
         "kind": "certificate",
         "fingerprint": certificate.fingerprint.to_string(),
         "version": certificate.scheme.version() as u16,
@@ -150,6 +176,9 @@ fn certificate(path: &Path, certificate: &Certificate) -> Result<Description> {
         "total": claims.len(),
         "claims": entries,
     });
+    if let Some((seal, _)) = sealed {
+        json["data_fingerprint"] = seal["data_fingerprint"].clone();
+    }
     Ok((json, lines))
 }
 
@@ -181,7 +210,7 @@ fn shard(Shard { share, certificate, .. }: &Shard) -> Description {
 }
 
 fn saved_part(saved: &SavedPart) -> Description {
-    let (covered, version) = (saved.part.certified.len(), saved.version as u16);
+    let (covered, version) = (saved.part.boxes.len(), saved.version as u16);
     let prospect = match saved.version {
         Version::LATEST => "The same command resumes from it.".to_owned(),
         _ => format!("It has format version {version}, so the same command proves it again."),

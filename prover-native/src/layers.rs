@@ -1,11 +1,13 @@
 //! What the commands say of an architecture.
 
 use panda_verifier::{
-    report::ModelReport,
-    statement::{Architecture, MAX_CHAIN_WIDTH, MAX_WEIGHTS},
+    report::{ModelReport, UnitsReport},
+    statement::{Architecture, MAX_CHAIN_WIDTH, MAX_WEIGHTS, quote},
 };
 
 use super::console::count;
+
+const LISTED_UNITS: usize = 24;
 
 /// Dense layers fit on one line. A network with kernels gets a line for each layer, under the number that skip
 /// connections call it by.
@@ -25,7 +27,20 @@ pub fn architecture_lines(model: &ModelReport) -> Vec<String> {
     for (index, column) in model.columns.iter().enumerate() {
         lines.push(format!("{:13}{}", if index == 0 { "Columns:" } else { "" }, column.description));
     }
+    lines.extend(model.units.as_ref().map(|units| units_line(units, model.features.as_deref())));
     lines
+}
+
+fn units_line(UnitsReport { inputs, biases, outputs, .. }: &UnitsReport, names: Option<&[String]>) -> String {
+    let names = names.filter(|names| names.len() == inputs.len());
+    let each = inputs.iter().enumerate().take(LISTED_UNITS).map(|(input, unit)| match names {
+        Some(names) => format!("{} 2^{unit}", quote(&names[input])),
+        None => format!("2^{unit}"),
+    });
+    let more = (inputs.len() > LISTED_UNITS)
+        .then(|| format!("and {} more in the JSON", inputs.len() - LISTED_UNITS));
+    let inputs = each.chain(more).collect::<Vec<_>>().join(", ");
+    format!("Units:       inputs {inputs}; first biases 2^{biases}; outputs 2^{outputs}")
 }
 
 /// A chain of dense layers shows only its widths, and needs no warning.

@@ -5,6 +5,7 @@
 #![doc(hidden)]
 #![forbid(unsafe_code)]
 
+mod breach;
 mod caller;
 mod card;
 mod check;
@@ -13,6 +14,7 @@ mod console;
 mod counterexamples;
 mod demo;
 mod depth;
+mod groups;
 mod inspect;
 mod layers;
 mod merge;
@@ -21,6 +23,8 @@ mod plot;
 mod preview;
 mod progress;
 mod prove;
+mod seal;
+mod stated;
 mod tally;
 mod verify;
 
@@ -43,7 +47,7 @@ Examples:
 
 Exit codes:
   0  every claim is certified and, for verify, the proof is valid; or prove --partial wrote its file
-  1  check, prove: a claim is not certified; verify, card: the proof is rejected
+  1  check, prove: a claim is not certified; verify, card: the proof is rejected; seal --check: other rows
   2  a file or an argument cannot be used
   3  verify: the proof is valid, but it lists claims that are not certified
 With --at-least N, N certified claims are needed and enough for 0.";
@@ -69,6 +73,7 @@ enum Command {
     Demo(demo::Demo),
     Check(check::Check),
     Commit(commit::Commit),
+    Seal(seal::SealRows),
     Prove(prove::Prove),
     Verify(verify::Verify),
     Inspect(inspect::Inspect),
@@ -97,6 +102,7 @@ impl Command {
             Self::Demo(command) => command.run(console),
             Self::Check(command) => command.run(console),
             Self::Commit(command) => command.run(console),
+            Self::Seal(command) => command.run(console),
             Self::Prove(command) => command.run(console),
             Self::Verify(command) => command.run(console),
             Self::Inspect(command) => command.run(console),

@@ -3,16 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use panda_base::{
-    error::{Error, Result},
-    timing::phase,
-};
+use panda_base::error::{Error, Result};
 use panda_library::{
     plan::{Method, Strategy},
-    workflow::{Loaded, MemoryLimit, Progress, depth_for, public_model},
+    workflow::{Boxes, Loaded, MemoryLimit, Progress, Scaling, depth_for, public_model},
 };
 use panda_readers::{
-    claims::{ClaimOptions, ReadClaims, TableOptions, read_feature_names},
+    claims::{TableOptions, read_feature_names},
     onnx::{Choices, FixedBatch, Header, Lowering},
 };
 use panda_verifier::{
@@ -76,6 +73,11 @@ pub struct Bounds {
     /// How many layers each hidden bound looks back; 0 is interval arithmetic [default: by the network's size]
     #[arg(long, value_name = "N|full", allow_negative_numbers = true)]
     pub depth: Option<Depth>,
+
+    /// Cut each case into N hidden boxes, for wide claims with few free inputs. `auto` takes, for each claim,
+    /// the least power of two up to 1024 that works
+    #[arg(long, value_name = "N|auto", default_value = "1", hide_default_value = true)]
+    pub split: Boxes,
 }
 
 impl Bounds {
@@ -106,9 +108,18 @@ pub struct ModelOptions {
     /// Lower convolutions to dense layers, which hides their structure but costs more
     #[arg(long)]
     dense: bool,
+
+    /// Fit large or tiny magnitudes to the proof's grid. A power of two for each input and one for the outputs
+    /// become public, and tell roughly how large the weights are
+    #[arg(long)]
+    pub publish_units: bool,
 }
 
 impl ModelOptions {
+    pub fn scaling(&self, otherwise: Scaling) -> Scaling {
+        if self.publish_units { Scaling::Always } else { otherwise }
+    }
+
     pub fn choices(&self) -> Choices<'_> {
         let lowering = if self.dense { Lowering::Dense } else { Lowering::Kernels };
         Choices { lowering, output: self.output.model_output.as_deref() }
@@ -126,16 +137,6 @@ impl Memory {
     pub fn limit(&self) -> MemoryLimit {
         if self.no_memory_check { MemoryLimit::NONE } else { MemoryLimit::of_this_process() }
     }
-}
-
-/// The files that an output must not replace.
-pub fn claim_files(claims: &ClaimOptions) -> impl Iterator<Item = &Path> {
-    claims.vnnlib.iter().chain(&claims.input).chain(&claims.labels).map(PathBuf::as_path)
-}
-
-/// Runs a reader of claims, and passes its notes on.
-pub fn read_noting(progress: &dyn Progress, read: impl FnOnce() -> Result<ReadClaims>) -> Result<ReadClaims> {
-    phase("read claims", read).inspect(|read| read.notes.iter().for_each(|note| progress.note(note)))
 }
 
 /// A file does not say that its first axis is a batch, or in which order its inputs count.

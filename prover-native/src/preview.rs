@@ -12,7 +12,7 @@ const SHOWN_KINDS: usize = 3;
 
 const READ_AS_CLASSIFIER: &str = "the model has one output and no final sigmoid, so it is read as a \
     classifier: class 1 above 0, and class 0 below. If it predicts an amount, such as a price, these claims \
-    do not bound it: state bounds with --vnnlib, or the cut-off that decides with --threshold";
+    do not bound it: --within does, and --threshold gives a cut-off that decides";
 
 #[derive(Serialize)]
 pub struct Preview {
@@ -75,7 +75,11 @@ fn examples(model: &Model, set: &ClaimSet, certified: Option<&[bool]>) -> Vec<St
 /// Nothing in a model's file tells a regressor from a classifier that gives a logit.
 pub fn note_if_regressor(model: &Model, options: &ClaimOptions, progress: &dyn Progress) {
     let has_one_plain_output = model.architecture.outputs() == 1 && model.architecture.tail == Tail::None;
-    if has_one_plain_output && options.vnnlib.is_empty() && options.threshold.is_none() {
+    if has_one_plain_output
+        && options.vnnlib.is_empty()
+        && options.threshold.is_none()
+        && options.within.is_none()
+    {
         progress.note(READ_AS_CLASSIFIER);
     }
 }

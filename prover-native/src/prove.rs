@@ -7,28 +7,34 @@ use panda_base::{error::Result, timing::phase};
 use panda_files::{Checkpoints, Output, read_secret};
 use panda_library::{
     records::Share,
-    workflow::{self, Job, Progress, Prover, Size},
+    workflow::{self, Boxes, Job, Progress, Prover, Size},
 };
-use panda_readers::claims::{ClaimOptions, read_claims};
+use panda_verifier::statement::{ClaimSet, SealedLabels, quote};
 use serde::Serialize;
 
 use super::{
     Status,
     console::Console,
     depth::{self, DepthName},
-    options::{Bounds, Memory, ModelOutput, claim_files, read_noting},
+    options::{Bounds, Memory, ModelOutput},
     preview::note_if_regressor,
     progress::with_progress,
-    tally::{Entry, Tally},
+    seal::what_follows,
+    stated::OwnersClaims,
+    tally::{Entry, Tally, admit_column},
 };
 
 const EXAMPLES: &str = "\
 Examples:
   panda prove model.onnx --secret model.secret --vnnlib property.vnnlib -o property.cert
   panda prove model.onnx --secret model.secret --input test.csv --eps 0.01 --partial -o test.cert
+  panda prove model.onnx --secret model.secret --sealed patients.opening --eps 0.01 --partial -o patients.cert
   panda prove model.onnx --secret model.secret --input test.csv --eps 0.01 --partial --shard 3/10 -o 3.shard
 
 An interrupted run resumes when the same command is given again.";
+
+const AUTO_BOXES: &str = "with --split auto, each claim's number of boxes becomes public, and tells roughly how hard \
+    it was for this model; one number for all claims does not";
 
 /// Prove claims about a committed model, in zero knowledge
 #[derive(Args)]
@@ -67,7 +73,7 @@ pub struct Prove {
     memory: Memory,
 
     #[command(flatten)]
-    claims: ClaimOptions,
+    claims: OwnersClaims,
 }
 
 #[derive(Serialize)]
@@ -99,7 +105,7 @@ pub fn load_prover(
 impl Prove {
     pub(super) fn run(self, console: Console) -> Result<Status> {
         let given = [self.model.as_path(), &self.secret];
-        let inputs: Vec<&Path> = given.into_iter().chain(claim_files(&self.claims)).collect();
+        let inputs: Vec<&Path> = given.into_iter().chain(self.claims.files()).collect();
         let output = Output::replacing(&self.output, &inputs)?;
         let checkpoints = Checkpoints::beside(&output)?;
         let kept = if let Console::Caller(caller) = console { caller.prover() } else { None };
@@ -111,21 +117,26 @@ impl Prove {
             })?,
         };
         let fingerprint = prover.secret().fingerprint().to_string();
-        let job = Job {
-            strategy: self.bounds.strategy(&prover.secret().model().architecture),
-            at_least: self.at_least.or(self.partial.then_some(0)),
-            share: self.shard,
-            saved_parts: &checkpoints,
-            memory: self.memory.limit(),
-        };
+        let (model, network) = (prover.secret().model(), prover.grid().network());
+        let (strategy, by) = (self.bounds.strategy(&model.architecture), self.claims.options.by.as_deref());
         let (tally, written) = with_progress(console, |progress| {
-            let (model, network) = (prover.secret().model(), prover.grid().network());
-            let claims = read_noting(progress, || read_claims(&self.claims, model, Some(network)))?;
-            note_if_regressor(model, &self.claims, progress);
-            if let Some(note) = depth::default_note(&self.bounds, job.strategy.depth) {
-                progress.note(&note);
-            }
-            let proved = prover.prove(claims.set.clone(), &job, progress)?;
+            let opening = self.claims.opening()?;
+            let stated = self.claims.read(opening.as_ref(), model, network, false)?;
+            admit_column(model, &stated.set, by)?;
+            let depth_note = depth::default_note(&self.bounds, strategy.depth);
+            let notes = stated.notes.iter().cloned().chain(depth_note).chain(self.disclosures(&stated.set));
+            notes.for_each(|note| progress.note(&note));
+            note_if_regressor(model, &self.claims.options, progress);
+            let job = Job {
+                strategy,
+                boxes: self.bounds.split,
+                revealed: stated.revealed.as_ref(),
+                at_least: self.at_least.or(self.partial.then_some(0)),
+                share: self.shard,
+                saved_parts: &checkpoints,
+                memory: self.memory.limit(),
+            };
+            let proved = prover.prove(stated.set.clone(), &job, progress)?;
             if let Some(file) = &proved.file {
                 phase("write", || output.write(file))?;
                 if let Err(cause) = checkpoints.clear() {
@@ -133,13 +144,13 @@ impl Prove {
                 }
             }
             let entries = proved.claims.into_iter().map(|(name, outcome)| Entry::new(name, outcome));
-            Ok((Tally::new(model, &claims.set, entries.collect()), proved.file.map(|file| file.len())))
+            Ok((Tally::new(model, &stated.set, entries.collect(), by)?, proved.file.map(|file| file.len())))
         })?;
         let output = written.map(|_| self.output.display().to_string());
         let shard = self.shard.map(|share| share.to_string());
         let json = Json {
             tally: &tally,
-            depth: DepthName(job.strategy.depth),
+            depth: DepthName(strategy.depth),
             fingerprint,
             shard,
             output,
@@ -147,6 +158,24 @@ impl Prove {
         };
         console.show(&json, || [tally.lines(self.at_least), vec![self.closing_line(written)]].concat())?;
         Ok(if written.is_some() { Status::Success } else { Status::Failure })
+    }
+
+    /// What the certificate shows beyond the claims and which are certified.
+    fn disclosures(&self, set: &ClaimSet) -> Vec<String> {
+        let mut notes = Vec::from_iter((self.bounds.split == Boxes::Auto).then(|| AUTO_BOXES.to_owned()));
+        if let Some(sealed) = &set.sealed {
+            notes.push(format!(
+                "the certificate carries the seal, and no row's values or name. {}",
+                what_follows(&sealed.seal.table)
+            ));
+            if let SealedLabels::Decisions(_) = sealed.labels {
+                notes.push("the certificate states the model's decision for each shuffled row".to_owned());
+            }
+        }
+        let columns = set.annotations.attributes.iter().map(|column| quote(&column.name));
+        let columns = columns.chain(set.annotations.labels.as_ref().map(|_| "true label".to_owned()));
+        notes.extend(columns.map(|column| format!("the certificate shows each row's {column}")));
+        notes
     }
 
     fn closing_line(&self, written: Option<usize>) -> String {

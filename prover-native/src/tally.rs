@@ -1,16 +1,26 @@
 //! What `check` and `prove` say of each claim.
 
+use panda_base::error::{Error, Result};
 use panda_library::{
-    search::{Counterexample, Evidence},
+    search::Evidence,
     workflow::{Finding, Outcome},
 };
-use panda_verifier::statement::{Claim, ClaimBody, ClaimSet, Model, Number, escape, quote};
+use panda_verifier::{
+    format::Fingerprint,
+    report::Breakdown,
+    statement::{Claim, ClaimSet, Model, escape, quote},
+};
 use serde::{Serialize, Serializer};
 
-use super::{console::count, preview::Preview};
+use super::{
+    breach::{Breach, Exact, input_where},
+    console::count,
+    groups::group_lines,
+    preview::Preview,
+};
 
-/// A longer counterexample is left to `--counterexamples` and `--json`.
-const SHOWN_INPUTS: usize = 16;
+/// The ranges of further outputs are left to `--json`.
+const SHOWN_RANGES: usize = 4;
 
 #[derive(Serialize)]
 pub struct Tally {
@@ -18,6 +28,10 @@ pub struct Tally {
     pub total: usize,
     #[serde(flatten)]
     preview: Preview,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    data_fingerprint: Option<Fingerprint>,
+    #[serde(flatten)]
+    breakdown: Option<Breakdown>,
     pub claims: Vec<Entry>,
 }
 
@@ -27,6 +41,12 @@ pub struct Entry {
     pub name: String,
     certified: bool,
     margin: Option<f64>,
+    /// Present if each case is certified in several hidden boxes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub boxes: Option<usize>,
+    /// For a claim about values: the least and the greatest that the bounds allow each output.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ranges: Option<Vec<[f64; 2]>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     cause: Option<Cause>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -49,103 +69,50 @@ pub enum Cause {
     /// An attack found nothing, so the claim may be true.
     TooWide,
     BoundsTooLarge,
+    /// A sealed row's own value of a sensitive feature is none of the stated ones.
+    LeftOut,
     /// No attack was tried, so it is violated, on the edge or too wide.
     NotExamined,
-}
-
-#[derive(Serialize)]
-pub struct Breach {
-    pub input: Vec<Exact>,
-    /// Before a final sigmoid or softmax.
-    scores: Vec<f64>,
-    /// For a claim about the class: one that the input gets, or that beats the label.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    class: Option<usize>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    class_name: Option<String>,
-    #[serde(skip)]
-    is_centre: bool,
-}
-
-/// In JSON, the nearest float.
-#[derive(Clone, Copy)]
-pub struct Exact(pub Number);
-
-impl Exact {
-    /// As other programs read numbers: `2/255` becomes a nearby decimal.
-    pub fn decimal(self) -> String {
-        if self.0.parts().2 == 1 { self.0.to_string() } else { self.0.to_f64().to_string() }
-    }
-}
-
-impl Serialize for Exact {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_f64(self.decimal().parse().map_err(serde::ser::Error::custom)?)
-    }
 }
 
 fn escaped<S: Serializer>(text: &str, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(&escape(text))
 }
 
-impl Breach {
-    fn new(
-        claim: &Claim,
-        classes: Option<&[String]>,
-        Counterexample { input, scores }: Counterexample,
-    ) -> Self {
-        let (class, is_centre) = match &claim.body {
-            ClaimBody::Property(_) => (None, false),
-            ClaimBody::Decision(decision) => {
-                // A model with one output has one rival, so nothing is compared.
-                let rivals = (0..scores.len().max(2)).filter(|&class| class != decision.label);
-                let best = rivals.max_by(|&a, &b| scores[a].total_cmp(&scores[b]));
-                (decision.target.or(best), input == decision.centre)
-            }
-        };
-        let class_name = classes.zip(class).map(|(names, class)| escape(&names[class]));
-        Self { input: input.into_iter().map(Exact).collect(), scores, class, class_name, is_centre }
-    }
-
-    fn words(&self) -> String {
-        let effect = match (&self.class_name, self.class) {
-            (Some(name), _) => format!("class {} beats the label", quote(name)),
-            (None, Some(class)) => format!("class {class} beats the label"),
-            (None, None) => "the output is unsafe".to_owned(),
-        };
-        if self.is_centre {
-            format!("at the point itself, {effect}")
-        } else {
-            input_where(&effect, &self.input)
-        }
-    }
-}
-
-fn input_where(effect: &str, input: &[Exact]) -> String {
-    if input.len() > SHOWN_INPUTS {
-        return format!("there is an input where {effect}");
-    }
-    let values: Vec<_> = input.iter().map(|value| value.0.to_string()).collect();
-    format!("here is an input where {effect}: {}", values.join(", "))
-}
-
 impl Entry {
     pub fn new(name: String, outcome: Outcome) -> Self {
         let cause = match outcome {
             Outcome::BoundsTooLarge => Some(Cause::BoundsTooLarge),
+            Outcome::LeftOut => Some(Cause::LeftOut),
             _ => (!outcome.certified()).then_some(Cause::NotExamined),
         };
         let (certified, margin) = (outcome.certified(), outcome.margin());
-        Self { name, certified, margin, cause, counterexample: None, edge_input: None, max_eps: None }
+        let boxes = Some(outcome.boxes()).filter(|&boxes| boxes > 1);
+        Self {
+            name,
+            certified,
+            margin,
+            boxes,
+            ranges: None,
+            cause,
+            counterexample: None,
+            edge_input: None,
+            max_eps: None,
+        }
     }
 
     /// For a claim that was attacked if it failed.
     pub fn attacked(claim: &Claim, classes: Option<&[String]>, finding: Finding) -> Self {
-        let entry = Self::new(claim.name.clone(), finding.outcome);
+        let entry = Self { ranges: finding.ranges, ..Self::new(claim.name.clone(), finding.outcome) };
         match (entry.cause, finding.evidence) {
             (_, Some(Evidence::Breach(found))) => {
                 let counterexample = Some(Breach::new(claim, classes, found));
                 Self { cause: Some(Cause::Violated), counterexample, ..entry }
+            }
+            (_, Some(Evidence::Spread(ends))) => {
+                let [mut lower, higher] = ends.map(|found| Breach::new(claim, classes, found));
+                lower.other = Some(Box::new(higher));
+                Self { cause: Some(Cause::Violated), counterexample: Some(lower), ..entry }
             }
             (Some(Cause::NotExamined), Some(Evidence::Edge(input))) => {
                 let edge_input = Some(input.into_iter().map(Exact).collect());
@@ -159,11 +126,13 @@ impl Entry {
     fn line(&self) -> String {
         let mut line =
             format!("{}: {}", quote(&self.name), if self.certified { "certified" } else { "not certified" });
+        line += &in_boxes(self.boxes.unwrap_or(1));
         if let Some(margin) = self.margin {
             // Four decimals would show a narrow margin as zero.
             let narrow = margin != 0.0 && margin.abs() < 1e-3;
             line += &if narrow { format!(", margin {margin:.3e}") } else { format!(", margin {margin:.4}") };
         }
+        line.extend(self.ranges.as_deref().map(ranges_in_words));
         if let Some(Some(radius)) = self.max_eps {
             line += &format!(", largest certified radius {}", radius.0);
         }
@@ -175,17 +144,45 @@ impl Entry {
             (_, Some(breach)) => format!("{line}; false: {}", breach.words()),
             (Some(Cause::TooWide), _) => line + "; too wide for this method, and no counterexample was found",
             (Some(Cause::BoundsTooLarge), _) => line + "; the bounds grow too large for a proof",
+            (Some(Cause::LeftOut), _) => {
+                line + "; its own value of a sensitive feature is none of the stated ones"
+            }
             _ => line,
         }
     }
 }
 
+/// Nothing for one box.
+pub fn in_boxes(boxes: usize) -> String {
+    if boxes > 1 { format!(" in {boxes} boxes") } else { String::new() }
+}
+
+/// Each end is rounded outward, to about four digits of the range's width.
+fn ranges_in_words(ranges: &[[f64; 2]]) -> String {
+    let one = |&[low, high]: &[f64; 2]| {
+        let width = (high - low).max(1e-3 * low.abs().max(high.abs())).max(1e-15);
+        let places = (3.0 - width.log10().floor()).max(0.0) as usize;
+        let scale = 10f64.powi(places as i32);
+        format!("{:.places$} to {:.places$}", (low * scale).floor() / scale, (high * scale).ceil() / scale)
+    };
+    let more = (ranges.len() > SHOWN_RANGES).then(|| format!("{} more", ranges.len() - SHOWN_RANGES));
+    let each: Vec<_> = ranges.iter().take(SHOWN_RANGES).map(one).chain(more).collect();
+    format!(", {} {}", if ranges.len() == 1 { "output" } else { "outputs" }, each.join(" and "))
+}
+
 impl Tally {
     /// `claims` has an entry for each claim of the set, or for those of one shard.
-    pub fn new(model: &Model, set: &ClaimSet, claims: Vec<Entry>) -> Self {
+    pub fn new(model: &Model, set: &ClaimSet, claims: Vec<Entry>, by: Option<&str>) -> Result<Self> {
         let flags: Vec<bool> = claims.iter().map(|entry| entry.certified).collect();
-        let preview = Preview::new(model, set, (flags.len() == set.claims.len()).then_some(&flags));
-        Self { certified: flags.iter().filter(|&&flag| flag).count(), total: claims.len(), preview, claims }
+        let all_flags = (flags.len() == set.claims.len()).then_some(flags.as_slice());
+        Ok(Self {
+            certified: flags.iter().filter(|&&flag| flag).count(),
+            total: claims.len(),
+            preview: Preview::new(model, set, all_flags),
+            data_fingerprint: set.sealed.as_ref().map(|sealed| sealed.seal.fingerprint()),
+            breakdown: all_flags.map(|flags| breakdown(model, set, flags, by)).transpose()?.flatten(),
+            claims,
+        })
     }
 
     pub fn lines(&self, at_least: Option<usize>) -> Vec<String> {
@@ -195,12 +192,29 @@ impl Tally {
             count(self.total, "claim"),
             asked(self.certified, at_least)
         );
-        self.claims.iter().map(Entry::line).chain([total]).chain(self.preview.lines()).collect()
+        let groups = self.breakdown.iter().flat_map(group_lines);
+        self.claims.iter().map(Entry::line).chain([total]).chain(self.preview.lines()).chain(groups).collect()
     }
 
     pub fn has(&self, cause: Cause) -> bool {
         self.claims.iter().any(|entry| entry.cause == Some(cause))
     }
+}
+
+fn breakdown(model: &Model, set: &ClaimSet, flags: &[bool], by: Option<&str>) -> Result<Option<Breakdown>> {
+    match by {
+        Some(column) => Breakdown::new(model, set, flags, column).map(Some).map_err(unusable_column),
+        None => Ok(Breakdown::by_default(model, set, flags)),
+    }
+}
+
+/// Refuses a column before the long work starts.
+pub fn admit_column(model: &Model, set: &ClaimSet, by: Option<&str>) -> Result<()> {
+    breakdown(model, set, &vec![false; set.claims.len()], by).map(drop)
+}
+
+pub fn unusable_column(cause: String) -> Error {
+    Error::new(format!("--by: {cause}"))
 }
 
 /// How the count stands against `--at-least`, to follow it in a sentence.

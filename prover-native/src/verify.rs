@@ -8,21 +8,29 @@ use panda_base::{
     timing::phase,
 };
 use panda_library::workflow::Progress;
-use panda_readers::claims::{ClaimOptions, Given, read_audit};
+use panda_readers::claims::{ClaimOptions, Given, read_audit, read_sealed_audit, require_aim};
 use panda_verifier::{
     Report, Verifier,
     format::{Fingerprint, Kind},
-    statement::quote,
+    statement::{Seal, quote},
 };
 use serde::Serialize;
 use zeroize::Zeroizing;
 
-use super::{Status, console::Console, layers::architecture_lines, progress::with_progress, tally::asked};
+use super::{
+    Status,
+    console::Console,
+    groups::group_lines,
+    layers::architecture_lines,
+    progress::with_progress,
+    tally::{asked, in_boxes, unusable_column},
+};
 
 const EXAMPLES: &str = "\
 Examples:
   panda verify test.cert --commitment model.commitment
   panda verify test.cert --commitment model.commitment --input test.csv --eps 0.01 --at-least 90
+  panda verify patients.cert --commitment model.commitment --seal patients.seal --by sex
 
 Given claims, verify also checks that the certificate is about exactly those, and says how it
 read them and what they leave to the owner.";
@@ -32,6 +40,11 @@ const OWNERS_LABELS: &str = "you gave a target but no label, so the owner chose 
 
 const OWNERS_CLAIMS: &str = "The owner chose these claims, their inputs and all names. To check claims of \
     your own, give them with --input or --vnnlib.";
+
+const OWNERS_SEAL: &str = "The owner chose these claims and this seal. To check that it is the data's holder's, give \
+    theirs with --seal.";
+
+const YOUR_SEAL: &str = "The certificate is about every row of your seal.";
 
 /// After more claims than this, the verdict has scrolled away and is repeated.
 const SCREENFUL: usize = 12;
@@ -86,6 +99,14 @@ pub struct Against {
     /// Reject any commitment but the one with this fingerprint
     #[arg(long, value_name = "HEX")]
     fingerprint: Option<Fingerprint>,
+
+    /// Reject any certificate that is not about the rows of this seal
+    #[arg(long, value_name = "NAME.seal")]
+    seal: Option<PathBuf>,
+
+    /// The same, for the seal with this fingerprint
+    #[arg(long, value_name = "HEX", conflicts_with = "seal")]
+    data_fingerprint: Option<Fingerprint>,
 }
 
 /// The verifier's answer, unless a file could not even be opened.
@@ -96,8 +117,17 @@ impl Against {
         panda_files::read(&self.commitment)
     }
 
-    pub fn open<'a>(&self, commitment: &'a [u8]) -> Verdict<Verifier<'a>> {
-        Verifier::open(commitment, self.fingerprint)
+    pub fn read_seal(&self) -> Result<Option<Seal>> {
+        self.seal.as_deref().map(panda_files::read_seal).transpose()
+    }
+
+    pub fn open<'a>(&self, commitment: &'a [u8], seal: Option<&Seal>) -> Verdict<Verifier<'a>> {
+        let mut verifier = Verifier::open(commitment, self.fingerprint)?;
+        seal.map(Seal::fingerprint)
+            .or(self.data_fingerprint)
+            .into_iter()
+            .for_each(|data| verifier.expect_data(data));
+        Ok(verifier)
     }
 
     /// Tells why the certificate is not accepted.
@@ -127,10 +157,15 @@ impl Against {
 
 impl Verify {
     pub(super) fn run(self, console: Console) -> Result<Status> {
-        let accepted = match with_progress(console, |progress| self.verdict(progress))? {
+        let mut accepted = match with_progress(console, |progress| self.verdict(progress))? {
             Ok(accepted) => accepted,
             Err(error) => return self.against.refuse(&self.certificate, &error, console),
         };
+        self.claims
+            .by
+            .iter()
+            .try_for_each(|column| accepted.report.group_by(column))
+            .map_err(unusable_column)?;
         console.show(&accepted, || self.lines(&accepted))?;
         let report = accepted.report;
         let enough = report.certified >= self.at_least.unwrap_or(report.total);
@@ -140,12 +175,19 @@ impl Verify {
     fn verdict(&self, progress: &dyn Progress) -> Result<Verdict<Accepted>> {
         let (commitment, certificate) = (self.against.read()?, panda_files::read(&self.certificate)?);
         progress.begin("Verifying", 1);
-        let mut verifier = match self.against.open(&commitment) {
+        let seal = self.against.read_seal()?;
+        let mut verifier = match self.against.open(&commitment, seal.as_ref()) {
             Ok(verifier) => verifier,
             Err(error) => return Ok(Err(error)),
         };
         if self.claims.is_empty() {
             let verdict = phase("verify", || verifier.verify(&certificate));
+            return Ok(verdict.map(|report| Accepted { report, given: None }));
+        }
+        if let Some(seal) = &seal {
+            require_aim("a claim about a seal", &self.claims)?;
+            let wanted = read_sealed_audit(&self.claims, verifier.model(), seal)?;
+            let verdict = phase("verify", || verifier.verify_wanted(&certificate, &wanted));
             return Ok(verdict.map(|report| Accepted { report, given: None }));
         }
         let audit =
@@ -164,7 +206,9 @@ impl Verify {
         let verdict = format!("{standing}: {}{}.", report.summary, asked(report.certified, self.at_least));
         let mut lines = vec![verdict.clone(), report.bar()];
         lines.extend(report.scope.iter().cloned());
+        lines.extend(report.breakdown.iter().flat_map(group_lines));
         lines.push(format!("Fingerprint: {}", report.fingerprint));
+        lines.extend(report.data_fingerprint.map(|fingerprint| format!("Data:        {fingerprint}")));
         lines.extend(architecture_lines(&report.model));
         if let Some(given) = given {
             lines.push(
@@ -173,16 +217,35 @@ impl Verify {
             lines.extend(given.lines());
             lines.push("Claims:".to_owned());
         } else {
-            lines.push(OWNERS_CLAIMS.to_owned());
+            lines.push(self.whose_claims(report));
         }
         for (index, claim) in report.claims.iter().enumerate() {
             // The owner could give one row's name to another.
             let name = given.as_ref().map_or(&claim.name, |given| &given.claim_names[index]);
             let standing = if claim.certified { "certified    " } else { "not certified" };
-            lines.push(format!("  {standing}  {}: {}", quote(name), claim.statement));
+            lines.push(format!(
+                "  {standing}  {}{}: {}",
+                quote(name),
+                in_boxes(claim.boxes.unwrap_or(1)),
+                claim.statement
+            ));
         }
         lines.extend((report.total > SCREENFUL || has_long_name(report)).then_some(verdict));
         lines
+    }
+
+    fn whose_claims(&self, report: &Report) -> String {
+        match (
+            report.data_fingerprint,
+            self.against.seal.is_some() || self.against.data_fingerprint.is_some(),
+        ) {
+            (None, _) => OWNERS_CLAIMS.to_owned(),
+            (Some(_), false) => OWNERS_SEAL.to_owned(),
+            (Some(_), true) if self.claims.is_empty() => {
+                format!("{YOUR_SEAL} The owner chose what is claimed of them.")
+            }
+            (Some(_), true) => format!("{YOUR_SEAL} It makes exactly the claims that you gave."),
+        }
     }
 }
 

@@ -4,16 +4,22 @@
 
 mod claim;
 mod column;
+mod groups;
+mod rates;
 
-use alloc::{format, string::String, string::ToString, vec::Vec};
+use alloc::{format, string::String, string::ToString, sync::Arc, vec::Vec};
 
 use serde::Serialize;
 
 pub use self::claim::{CaseReport, ClaimReport, FeatureRadius, SensitiveReport};
 pub use self::column::ColumnReport;
+pub use self::groups::{Breakdown, GroupReport};
+pub use self::rates::{Gaps, Rate};
 use crate::format::{Certificate, Fingerprint};
 pub use crate::statement::Share;
-use crate::statement::{Activation, Model, Summary, Wording, escape};
+use crate::statement::{
+    Activation, ClaimSet, LABEL_COLUMN, Model, SealedTable, Summary, Units, Wording, escape,
+};
 
 /// The outcome of a valid proof.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -40,8 +46,19 @@ pub struct Report {
     /// Column names that the commitment does not bind, and so are only the owner's word.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub claimed_features: Option<Vec<String>>,
+    /// Of the seal, if the rows are sealed. Compare it with one from whoever holds the data.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub data_fingerprint: Option<Fingerprint>,
+    /// The columns that a seal makes public for each of its shuffled rows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub public_columns: Option<Vec<String>>,
+    /// By the first public column, if the certificate has any, or by the one given to [`Report::group_by`].
+    #[serde(flatten)]
+    pub breakdown: Option<Breakdown>,
     /// In the certificate's order.
     pub claims: Vec<ClaimReport>,
+    #[serde(skip)]
+    verified: Arc<(Model, ClaimSet)>,
 }
 
 /// What a commitment says in the open.
@@ -71,6 +88,21 @@ pub struct ModelReport {
     /// The columns of text, and of numbers that may be missing, that the commitment binds.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub columns: Vec<ColumnReport>,
+    /// Present if the owner made them public.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub units: Option<UnitsReport>,
+}
+
+/// The exponents of the powers of two in which the committed network counts. Claims are not in these units.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct UnitsReport {
+    /// For each channel of the input, and so for each input of a table.
+    pub inputs: Vec<i32>,
+    /// Of the first layer's biases.
+    pub biases: u32,
+    /// The same for all outputs.
+    pub outputs: i32,
 }
 
 /// One affine layer and what follows it.
@@ -88,12 +120,15 @@ pub struct LayerReport {
 
 impl Report {
     /// Only for a certificate that has been verified against the model's commitment.
-    pub(crate) fn new(model: &Model, certificate: &Certificate) -> Self {
-        let (claims, flags) = (&certificate.claims, certificate.certified());
+    pub(crate) fn new(model: &Model, certificate: Certificate) -> Self {
+        let (flags, boxes) = (certificate.certified(), certificate.boxes());
+        let verified = Arc::new((model.clone(), certificate.claims));
+        let claims = &verified.1;
+        let seal = claims.sealed.as_ref().map(|sealed| &sealed.seal);
         let certified = flags.iter().filter(|&&flag| flag).count();
         let wording = Wording::new(Some(model), claims);
         let Summary { headline, scope, distinct } = claims.summary(model, &flags);
-        let each = claims.claims.iter().zip(flags);
+        let each = claims.claims.iter().zip(boxes);
         Self {
             valid: true,
             fingerprint: certificate.fingerprint,
@@ -104,8 +139,19 @@ impl Report {
             scope,
             model: ModelReport::new(model),
             claimed_features: claims.features.as_deref().filter(|_| model.features.is_none()).map(escape_all),
-            claims: each.map(|(claim, flag)| ClaimReport::new(model, wording, claim, flag)).collect(),
+            data_fingerprint: seal.map(|seal| seal.fingerprint()),
+            public_columns: seal.map(|seal| public_columns(&seal.table)),
+            breakdown: Breakdown::by_default(model, claims, &flags),
+            claims: each.map(|(claim, boxes)| ClaimReport::new(model, wording, claim, boxes)).collect(),
+            verified: verified.clone(),
         }
+    }
+
+    /// Counts the claims for each value of a public column. The error says why there is no such column.
+    pub fn group_by(&mut self, column: &str) -> Result<(), String> {
+        let flags: Vec<bool> = self.claims.iter().map(|claim| claim.certified).collect();
+        self.breakdown = Some(Breakdown::new(&self.verified.0, &self.verified.1, &flags, column)?);
+        Ok(())
     }
 
     /// The certified share as a line of text. It leaves out repeats that flatter it.
@@ -139,8 +185,22 @@ impl ModelReport {
             features: model.features.as_deref().map(escape_all),
             classes: model.classes.as_deref().map(escape_all),
             columns: model.columns.iter().map(ColumnReport::new).collect(),
+            units: architecture.units.clone().map(|Units { inputs, biases, outputs }| UnitsReport {
+                inputs,
+                biases,
+                outputs,
+            }),
         }
     }
+}
+
+/// The names of all that a seal shows of each row.
+#[doc(hidden)]
+pub fn public_columns(table: &SealedTable) -> Vec<String> {
+    let inputs = table.public_inputs.iter().map(|column| column.name.as_str());
+    let attributes = table.annotations.attributes.iter().map(|attribute| attribute.name.as_str());
+    let label = table.annotations.labels.as_ref().map(|_| LABEL_COLUMN);
+    inputs.chain(attributes).chain(label).map(escape).collect()
 }
 
 fn escape_all(names: &[String]) -> Vec<String> {

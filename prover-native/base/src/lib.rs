@@ -9,4 +9,5 @@ pub mod error;
 pub mod held;
 pub mod interrupt;
 pub mod network;
+pub mod table;
 pub mod timing;

@@ -22,6 +22,7 @@ impl Drop for Parameters {
     }
 }
 
+/// With units, its numbers count in those, but for the first layer's biases, which only the commitment scales.
 /// It has no `Debug`, so that weights cannot reach a log or a message.
 #[derive(Clone, PartialEq)]
 pub struct Network {
@@ -54,7 +55,7 @@ impl Network {
 
     /// The last layer's outputs, before the tail, for an input in the order of a claim.
     pub fn scores(&self, input: &[f64]) -> Vec<f64> {
-        let mut levels = vec![self.architecture.input_order().map(|index| input[index]).collect::<Vec<_>>()];
+        let mut levels = vec![self.input_level(input)];
         for (layer, parameters) in self.architecture.layers.iter().zip(&self.parameters) {
             let mut neurons = vec![0.0; layer.neurons.cells()];
             for (link, kernel) in layer.links.iter().zip(&parameters.kernels) {
@@ -66,7 +67,18 @@ impl Network {
             }
             levels.push(pool(layer, &neurons));
         }
-        levels.pop().unwrap_or_default()
+        levels.pop().unwrap_or_default().iter().map(|score| score * self.output_unit()).collect()
+    }
+
+    /// An input as a claim states it, in the order and the units of level 0.
+    pub fn input_level(&self, input: &[f64]) -> Vec<f64> {
+        let units = self.architecture.input_units();
+        self.architecture.input_order().map(|index| input[index] * 2f64.powi(-units[index])).collect()
+    }
+
+    /// What an output of 1 stands for.
+    pub fn output_unit(&self) -> f64 {
+        2f64.powi(self.architecture.output_unit())
     }
 }
 

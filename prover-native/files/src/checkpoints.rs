@@ -82,7 +82,7 @@ impl SavedParts for Checkpoints {
         if saved.job != job {
             return Err(Error::in_file(
                 &path,
-                "is about another commitment, other claims, another depth or another method",
+                "is about another commitment, other claims, or another depth, method or number of boxes",
             ));
         }
         if saved.index as usize != index {

@@ -6,15 +6,15 @@ use panda_base::{
     error::{Error, Result},
     held,
 };
-use panda_library::records::Secret;
-use panda_verifier::format::Kind;
+use panda_library::records::{Opening, Secret};
+use panda_verifier::{format::Kind, statement::Seal};
 use zeroize::Zeroizing;
 
 const MAX_BYTES: u64 = 4 << 30;
 /// Enough to tell what a file is, and for most secrets that come through a pipe, which has no length.
 const HEAD_BYTES: u64 = 64 << 10;
 
-/// A commitment, certificate, secret or shard, byte for byte. Of any other file only the start is read,
+/// One of our files, byte for byte. Of any other file only the start is read,
 /// from which a decoder tells what is wrong with it. The bytes are wiped, as they may be a secret's.
 pub fn read(path: &Path) -> Result<Zeroizing<Vec<u8>>> {
     if let Some(bytes) = held::read(path) {
@@ -43,6 +43,14 @@ pub fn read_secret(path: &Path) -> Result<Secret> {
     Secret::decode(path, &read(path)?)
 }
 
+pub fn read_opening(path: &Path) -> Result<Opening> {
+    Opening::decode(path, &read(path)?)
+}
+
+pub fn read_seal(path: &Path) -> Result<Seal> {
+    Seal::decode(&read(path)?).map_err(|cause| Error::in_file(path, cause))
+}
+
 /// Which of our files this is, if any.
 pub(crate) fn kind_of(path: &Path) -> std::io::Result<Option<Kind>> {
     head(path).map(|(_, head)| Kind::of(&head))
@@ -54,6 +62,8 @@ pub fn kind_by_name(path: &Path) -> Option<Kind> {
         "commitment" => Some(Kind::Commitment),
         "cert" => Some(Kind::Certificate),
         "secret" => Some(Kind::Secret),
+        "seal" => Some(Kind::Seal),
+        "opening" => Some(Kind::Opening),
         "shard" => Some(Kind::Shard),
         "part" => Some(Kind::Part),
         _ => None,

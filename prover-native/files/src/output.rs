@@ -9,7 +9,6 @@ use panda_base::{
     error::{Error, Result},
     held,
 };
-use panda_library::records::Secret;
 use panda_verifier::format::Kind;
 
 use super::{
@@ -25,7 +24,7 @@ pub struct Output {
 }
 
 impl Output {
-    /// It may replace text or an earlier result, but none of `inputs`, no secret and no commitment.
+    /// It may replace text or an earlier result, but none of `inputs`, and nothing that cannot be made again.
     pub fn replacing(path: &Path, inputs: &[&Path]) -> Result<Self> {
         if let Ok(existing) = path.canonicalize()
             && inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == existing))
@@ -94,7 +93,7 @@ impl Output {
         let failed = |cause| self.unwritable(cause);
         let is_viewer = self.path.extension().is_some_and(|ending| ending == "wasm");
         match kind_of(&self.path).map_err(failed)?.or_else(|| kind_by_name(&self.path)) {
-            Some(kind @ (Kind::Secret | Kind::Commitment)) => {
+            Some(kind @ (Kind::Secret | Kind::Commitment | Kind::Opening | Kind::Seal)) => {
                 refuse(&format!("is a {}, which is never overwritten; choose another name", kind.name()))
             }
             // Not every input is named in the command: a model's weights can lie in files beside it.
@@ -115,58 +114,64 @@ impl Output {
     }
 }
 
-/// `NAME.commitment` and `NAME.secret`, neither of which exists yet.
-pub struct CommitFiles {
-    commitment: Output,
-    secret: Output,
+/// A public file and the private one that belongs to it, neither of which exists yet.
+pub struct FilePair {
+    public: Output,
+    private: Output,
 }
 
-impl CommitFiles {
-    pub fn new(name: &Path) -> Result<Self> {
+impl FilePair {
+    /// `NAME.commitment` and `NAME.secret`.
+    pub fn for_commitment(name: &Path) -> Result<Self> {
+        Self::new(name, "commitment", "secret")
+    }
+
+    /// `NAME.seal` and `NAME.opening`.
+    pub fn for_seal(name: &Path) -> Result<Self> {
+        Self::new(name, "seal", "opening")
+    }
+
+    fn new(name: &Path, public_ending: &str, private_ending: &str) -> Result<Self> {
         if names_a_folder(name) {
-            return Err(Error::in_file(
-                name,
-                "is a folder; give a name for the two files, such as DIR/model",
-            ));
+            return Err(Error::in_file(name, "is a folder; give a name for the two files, such as DIR/name"));
         }
-        let (commitment, secret) = (with_suffix(name, ".commitment"), with_suffix(name, ".secret"));
-        if secret.exists() {
-            let advice = if commitment.exists() {
-                "prove with it, or choose another name"
+        let [public, private] =
+            [public_ending, private_ending].map(|ending| with_suffix(name, &format!(".{ending}")));
+        if private.exists() {
+            let advice = if public.exists() {
+                "prove with it, or choose another name".to_owned()
             } else {
-                "choose another name or, if its commitment was never published, delete it"
+                format!("choose another name or, if its {public_ending} was never published, delete it")
             };
             return Err(Error::in_file(
-                &secret,
+                &private,
                 format_args!("already exists and is never overwritten; {advice}"),
             ));
         }
-        Ok(Self { secret: Output::new(&secret)?, commitment: Output::new(&commitment)? })
+        Ok(Self { private: Output::new(&private)?, public: Output::new(&public)? })
     }
 
-    pub fn commitment(&self) -> &Path {
-        self.commitment.path()
+    pub fn public(&self) -> &Path {
+        self.public.path()
     }
 
-    pub fn secret(&self) -> &Path {
-        self.secret.path()
+    pub fn private(&self) -> &Path {
+        self.private.path()
     }
 
-    /// Both files are on disk before either has a name, and the secret gets its name first.
-    pub fn write(&self, commitment: &[u8], secret: &Secret) -> Result<()> {
-        let secret_failed = |cause| self.secret.unwritable(cause);
-        let commitment_failed = |cause| self.commitment.unwritable(cause);
-        let private =
-            Staged::write(self.secret(), Access::OwnerOnly, &secret.encode()).map_err(secret_failed)?;
-        let public =
-            Staged::write(self.commitment(), Access::Public, commitment).map_err(commitment_failed)?;
-        private.name_new(self.secret()).map_err(secret_failed)?;
-        public.name_new(self.commitment()).map_err(|cause| {
-            // Nobody has seen this commitment, so its secret would only block the next attempt.
-            if cause.kind() == io::ErrorKind::AlreadyExists || !self.commitment().exists() {
-                let _ = fs::remove_file(self.secret());
+    /// Both files are on disk before either has a name, and the private one gets its name first.
+    pub fn write(&self, public: &[u8], private: &[u8]) -> Result<()> {
+        let private_failed = |cause| self.private.unwritable(cause);
+        let public_failed = |cause| self.public.unwritable(cause);
+        let private = Staged::write(self.private(), Access::OwnerOnly, private).map_err(private_failed)?;
+        let public = Staged::write(self.public(), Access::Public, public).map_err(public_failed)?;
+        private.name_new(self.private()).map_err(private_failed)?;
+        public.name_new(self.public()).map_err(|cause| {
+            // Nobody has seen the public file, so the private one would only block the next attempt.
+            if cause.kind() == io::ErrorKind::AlreadyExists || !self.public().exists() {
+                let _ = fs::remove_file(self.private());
             }
-            commitment_failed(cause)
+            public_failed(cause)
         })
     }
 }

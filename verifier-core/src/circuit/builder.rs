@@ -4,6 +4,7 @@
 //! value that even a cheating prover can give each tensor, and refuses a relation that could wrap around.
 
 use alloc::{sync::Arc, vec::Vec};
+use core::ops::Range;
 
 use super::{Circuit, Definition, Expression, Hint, Monomial, Relation, Signs, Source, Tensor, View};
 use crate::proof::lookup::{COLUMNS, Entry};
@@ -20,6 +21,13 @@ pub struct Check {
     pub name: &'static str,
     /// The bits that an honest variable, or an inequality's slack, may need. Other tensors have none.
     pub bits: u32,
+}
+
+impl Check {
+    /// For a tensor whose width follows from the statement.
+    pub fn with_bits(self, bits: u32) -> Self {
+        Self { bits, ..self }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +80,19 @@ impl<A: Clone> Builder<A> {
 
     /// Columns of an earlier proof's matrix, whose `P` and `N` that proof showed to have `check.bits`.
     pub fn given(&mut self, check: Check, shape: &[usize], matrix: usize, first_column: usize) -> Tensor {
-        self.define(check, shape, Source::Given { matrix, first_column }, power(check.bits))
+        self.define(check, shape, Source::Given { matrix, first_column, lines: None }, power(check.bits))
+    }
+
+    /// Like [`Self::given`], for some columns of the listed lines.
+    pub fn given_lines(
+        &mut self,
+        check: Check,
+        matrix: usize,
+        lines: &[usize],
+        columns: Range<usize>,
+    ) -> Tensor {
+        let source = Source::Given { matrix, first_column: columns.start, lines: Some(lines.into()) };
+        self.define(check, &[lines.len(), columns.len()], source, power(check.bits))
     }
 
     /// A tensor of one limb and a sign that the prover chooses.
@@ -96,6 +116,11 @@ impl<A: Clone> Builder<A> {
         self.variable(check, shape, Sign::NonNegative, Hint::Advice(advice))
     }
 
+    /// Like [`Self::chosen`], of either sign.
+    pub fn chosen_signed(&mut self, check: Check, shape: &[usize], advice: A) -> Tensor {
+        self.variable(check, shape, Sign::Any, Hint::Advice(advice))
+    }
+
     /// Returns the table's number.
     pub fn table(&mut self, entries: Arc<[Entry]>) -> usize {
         self.circuit.tables.push(entries);
@@ -113,6 +138,12 @@ impl<A: Clone> Builder<A> {
     /// Requires `expression >= 0`, and returns the slack.
     pub fn non_negative(&mut self, check: Check, expression: Expression) -> Tensor {
         self.relate(check, expression, None)
+    }
+
+    /// Requires `expression = 0`.
+    pub fn zero(&mut self, check: Check, expression: Expression) {
+        let slack = self.known(check, expression.shape(), core::iter::empty());
+        self.add_relation(Relation { sum: expression, squares: None, slack });
     }
 
     /// Unlike [`Self::non_negative`], this also narrows the variable's bound.
@@ -161,16 +192,21 @@ impl<A: Clone> Builder<A> {
     fn relate(&mut self, check: Check, sum: Expression, squares: Option<Monomial>) -> Tensor {
         let hint = Hint::Slack { relation: self.circuit.relations.len() };
         let slack = self.variable(check, sum.shape(), Sign::NonNegative, hint);
-        let mut largest = self.bound(&sum, &slack.shape) + self.tensor_bound(&slack);
-        if let Some(squares) = &squares {
+        self.add_relation(Relation { sum, squares, slack: slack.clone() });
+        slack
+    }
+
+    fn add_relation(&mut self, relation: Relation) {
+        let Relation { sum, squares, slack } = &relation;
+        let mut largest = self.bound(sum, &slack.shape) + self.tensor_bound(slack);
+        if let Some(squares) = squares {
             self.valid &= *squares.shape == *slack.shape;
             let cell = self.product_bound(&squares.factors);
             largest += squares.terms_per_cell() * cell * cell;
         }
         // Written so that a NaN also refuses.
         self.valid &= largest < power(SAFE_BITS);
-        self.circuit.relations.push(Relation { sum, squares, slack: slack.clone() });
-        slack
+        self.circuit.relations.push(relation);
     }
 
     fn variable(&mut self, check: Check, shape: &[usize], sign: Sign, hint: Hint<A>) -> Tensor {

@@ -5,7 +5,7 @@ use alloc::{sync::Arc, vec, vec::Vec};
 use crate::algebra::{MAX_ROW, Scalar};
 use crate::proof::lookup::{COLUMNS, Entry, Lookup, Query, Table};
 use crate::proof::vector::powers;
-use crate::proof::{Blend, Result, Sheet, part, part_mut};
+use crate::proof::{Blend, Rejection, Result, Sheet, part, part_mut};
 
 const MIN_ROW: usize = 256;
 
@@ -13,7 +13,7 @@ const MIN_ROW: usize = 256;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Class {
     /// Signed numbers. The planes are `P` and `N` of the lowest limb, then of the next.
-    Signed { limbs: u32 },
+    Signed { limbs: u32, bits: u32 },
     /// Limbs, in one plane.
     Limbs,
     /// Entries of this table, with a plane for each column.
@@ -23,7 +23,7 @@ pub enum Class {
 impl Class {
     fn planes(self) -> usize {
         match self {
-            Self::Signed { limbs } => 2 * limbs as usize,
+            Self::Signed { limbs, .. } => 2 * limbs as usize,
             Self::Limbs => 1,
             Self::Table(_) => COLUMNS,
         }
@@ -101,10 +101,20 @@ impl Layout {
         Ok(Self { row_length, limb_bits, sheets, lookups, value_rows, rows })
     }
 
+    /// Makes a sheet of another proof, with its rows, follow those of this one. Only later proofs can use the result.
+    pub fn append(&mut self, class: Class, sheet: Sheet) {
+        let sheet = Sheet { first_row: self.value_rows, ..sheet };
+        self.sheets.push((class, sheet));
+        self.value_rows = sheet.end();
+        self.row_length = self.row_length.max(sheet.tile_height * sheet.tile_width);
+    }
+
     /// A signed matrix's `P` and `N`, with these weights.
     pub fn blend(&self, matrix: usize, Signs(positive, negative): Signs) -> Result<Blend> {
-        let &(_, sheet) = part(&self.sheets, matrix)?;
-        let limbs = self.place_values().take(sheet.planes / 2);
+        let &(Class::Signed { limbs, bits }, sheet) = part(&self.sheets, matrix)? else {
+            return Err(Rejection::OutOfRange);
+        };
+        let limbs = powers(Scalar::from(1u64 << bits)).take(limbs as usize);
         let planes = limbs.flat_map(|place| [positive, negative].map(|sign| place * Scalar::from(sign)));
         Ok(Blend { sheet, planes: planes.collect() })
     }

@@ -49,8 +49,8 @@ pub enum Source<A> {
     Known(Vec<(usize, i128)>),
     /// Public. Read through a window, it tells real taps from padding.
     Ones,
-    /// Columns of a matrix that an earlier proof committed. The first axis counts its rows.
-    Given { matrix: usize, first_column: usize },
+    /// Columns of a matrix that an earlier proof committed. The first axis counts its lines, or else the listed ones.
+    Given { matrix: usize, first_column: usize, lines: Option<Arc<[usize]>> },
     /// Committed as limbs, each of which is looked up. A signed value is stored plus half the limbs' range.
     Limbs { limbs: u32, sign: Sign, hint: Hint<A> },
     /// `P - N`, committed as `P` and `N` of one limb each.
@@ -82,7 +82,7 @@ pub enum Hint<A> {
     },
 }
 
-/// `sum = squares + slack` in every cell of the slack, which is not negative.
+/// `sum = squares + slack` in every cell of the slack, which is not negative. An equation's is a public zero.
 #[derive(Clone)]
 pub struct Relation {
     pub sum: Expression,

@@ -128,7 +128,7 @@ impl<'a, A> Pending<'a, A> {
 
     fn add_blend(&mut self, tensor: usize, signs: Signs, weights: &[Weights], scale: Scalar) -> Result<()> {
         match part(&self.circuit.definitions, tensor)?.source {
-            Source::Given { matrix, first_column } => {
+            Source::Given { matrix, first_column, ref lines } => {
                 let mut matrix = self.placement.given.blend(matrix, signs)?;
                 matrix.planes.iter_mut().for_each(|plane| *plane *= scale);
                 if self.add_to_like_term(tensor, weights, &matrix.planes)? {
@@ -136,8 +136,11 @@ impl<'a, A> Pending<'a, A> {
                 }
                 let mut columns = vec![Scalar::ZERO; first_column];
                 columns.extend(outer(vec![Scalar::ONE], part(weights, 1..)?));
-                let rows = outer(vec![Scalar::ONE], part(weights, ..1)?);
-                self.add_term(tensor, weights, Term { matrix, first: 0, rows, columns })
+                let (first, rows) = match lines {
+                    Some(lines) => scatter(part(weights, 0)?, lines)?,
+                    None => (0, part(weights, 0)?.to_vec()),
+                };
+                self.add_term(tensor, weights, Term { matrix, first, rows, columns })
             }
             Source::Signed(_) => {
                 let planes = [signs.0, signs.1].map(|sign| scale * Scalar::from(sign));
@@ -205,6 +208,16 @@ fn outer(first: Vec<Scalar>, weights: &[Weights]) -> Vec<Scalar> {
         }
     }
     cells
+}
+
+/// The lowest of the lines, and the weight of each line from there on. A line may be listed more than once.
+fn scatter(weights: &[Scalar], lines: &[usize]) -> Result<(usize, Vec<Scalar>)> {
+    let (first, last) = lines.iter().min().zip(lines.iter().max()).ok_or(Rejection::OutOfRange)?;
+    let mut by_line = vec![Scalar::ZERO; last - first + 1];
+    for (line, weight) in lines.iter().zip(weights) {
+        *part_mut(&mut by_line, line - first)? += weight;
+    }
+    Ok((*first, by_line))
 }
 
 fn weigh_known(cells: &[(usize, i128)], shape: &[usize], weights: &[Weights]) -> Result<Scalar> {

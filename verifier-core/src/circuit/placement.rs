@@ -33,7 +33,7 @@ impl Placement {
         for Definition { tensor, source, .. } in &circuit.definitions {
             let (class, limbs) = match *source {
                 Source::Limbs { limbs, .. } => (Class::Limbs, limbs as usize),
-                Source::Signed(_) => (Class::Signed { limbs: 1 }, 1),
+                Source::Signed(_) => (Class::Signed { limbs: 1, bits: circuit.limb_bits }, 1),
                 Source::Column { table, column: 0, .. } => (Class::Table(table), 1),
                 // The other columns are the further planes of the first.
                 Source::Column { column: 1..COLUMNS, .. } => {

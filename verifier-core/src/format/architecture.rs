@@ -4,12 +4,12 @@ use super::Version;
 use super::bytes::{Reader, Writer};
 use super::error::Result;
 use crate::statement::{
-    Activation, Architecture, Chain, HiddenLayer, Layer, Link, MAX_LAYERS, MAX_NEURONS, MAX_SIDE, Pool, Tail,
-    Volume, Window,
+    Activation, Architecture, Chain, HiddenLayer, Layer, Link, MAX_INPUTS, MAX_LAYERS, MAX_NEURONS, MAX_SIDE,
+    Pool, Tail, Units, Volume, Window,
 };
 
 pub(super) fn write_architecture(writer: &mut Writer, architecture: &Architecture, version: Version) {
-    let Architecture { input, channels_first, layers, tail } = architecture;
+    let Architecture { input, channels_first, layers, tail, units } = architecture;
     if let Some(Chain { inputs, hidden, outputs, .. }) =
         architecture.as_chain().filter(|_| version == Version::One)
     {
@@ -23,6 +23,7 @@ pub(super) fn write_architecture(writer: &mut Writer, architecture: &Architectur
         write_volume(writer, *input);
         writer.index((*channels_first).into());
         writer.list(layers, write_layer);
+        writer.option(units.as_ref(), write_units);
     }
     writer.index(match tail {
         Tail::None => 0,
@@ -47,8 +48,26 @@ pub(super) fn read_architecture(reader: &mut Reader, version: Version) -> Result
             input: read_volume(reader)?,
             channels_first: reader.tag(2)? == 1,
             layers: reader.list(MAX_LAYERS, read_layer)?,
+            units: reader.option(read_units)?,
             tail: read_tail(reader)?,
         },
+    })
+}
+
+fn write_units(writer: &mut Writer, Units { inputs, biases, outputs }: &Units) {
+    writer.list(inputs, |writer, &unit| writer.signed(unit.into()));
+    writer.index(*biases as usize);
+    writer.signed((*outputs).into());
+}
+
+fn read_units(reader: &mut Reader) -> Result<Units> {
+    let unit = |reader: &mut Reader| {
+        i32::try_from(reader.signed()?).map_err(|_| reader.malformed("a unit is out of range"))
+    };
+    Ok(Units {
+        inputs: reader.list(MAX_INPUTS, unit)?,
+        biases: reader.index()? as u32,
+        outputs: unit(reader)?,
     })
 }
 

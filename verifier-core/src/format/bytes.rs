@@ -37,7 +37,7 @@ impl Writer {
     }
 
     /// Zigzag: 0, -1, 1, -2 and so on.
-    fn signed(&mut self, value: i64) {
+    pub(super) fn signed(&mut self, value: i64) {
         self.unsigned((value << 1 ^ value >> 63) as u64);
     }
 
@@ -128,7 +128,7 @@ impl<'a> Reader<'a> {
         Err(self.malformed("an integer is too large or not in its shortest form"))
     }
 
-    fn signed(&mut self) -> Result<i64> {
+    pub(super) fn signed(&mut self) -> Result<i64> {
         let value = self.unsigned()?;
         Ok((value >> 1) as i64 ^ -((value & 1) as i64))
     }

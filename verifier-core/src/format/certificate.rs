@@ -5,9 +5,12 @@ use alloc::vec::Vec;
 use super::bytes::{Reader, Writer};
 use super::claims::{read_claims, write_claims};
 use super::error::Result;
-use super::{Fingerprint, Kind, Version, seal, unseal};
-use crate::relations::Depth;
-use crate::statement::{ClaimSet, MAX_CASES, MAX_CLAIMS, MAX_LAYERS};
+use super::{Fingerprint, Kind, Version, pack, unpack};
+use crate::relations::{Depth, MAX_BOXES};
+use crate::statement::{ClaimSet, MAX_CLAIMS, MAX_LAYERS};
+
+/// Most proofs in one part.
+const MAX_PROOFS: usize = 1 << 18;
 
 /// How a certificate's proofs are made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +49,7 @@ pub(super) fn write_statement(
     if let Scheme::Version2 { depth } = scheme {
         writer.index(depth.levels());
     }
-    write_claims(writer, claims);
+    write_claims(writer, claims, scheme.version());
 }
 
 /// A certificate file's content. Decoding it checks neither claims nor proofs.
@@ -62,9 +65,10 @@ pub struct Certificate {
 /// The outcome for a run of claims. Parts are proved independently of each other.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Part {
-    /// One flag for each claim of the run.
-    pub certified: Vec<bool>,
-    /// One for each of [`Schedule::batches`](super::Schedule::batches).
+    /// For each claim of the run, the number of boxes that each of its cases is proved in, or 0 if it is not
+    /// certified.
+    pub boxes: Vec<usize>,
+    /// Those of each of [`Schedule::bundles`](super::Schedule::bundles) in turn.
     pub proofs: Vec<Vec<u8>>,
 }
 
@@ -74,12 +78,12 @@ impl Certificate {
         let mut writer = Writer::default();
         write_statement(&mut writer, self.fingerprint, self.scheme, &self.claims);
         writer.list(&self.parts, |writer, part| part.write(writer));
-        seal(Kind::Certificate, self.scheme.version(), &writer.finish())
+        pack(Kind::Certificate, self.scheme.version(), &writer.finish())
     }
 
     /// Reads a file.
     pub fn decode(file: &[u8]) -> Result<Self> {
-        let (version, body) = unseal(Kind::Certificate, file)?;
+        let (version, body) = unpack(Kind::Certificate, file)?;
         Reader::read(body, |reader| {
             let fingerprint = Fingerprint(reader.array()?);
             let scheme = match version {
@@ -88,15 +92,20 @@ impl Certificate {
                     Scheme::Version2 { depth: Depth::new(reader.at_most(MAX_LAYERS, "the depth")?) }
                 }
             };
-            let claims = read_claims(reader)?;
+            let claims = read_claims(reader, version)?;
             let parts = reader.list(claims.claims.len(), Part::read)?;
             Ok(Self { fingerprint, scheme, claims, parts })
         })
     }
 
-    /// The flags of all parts, in the claims' order. They mean nothing until the certificate is verified.
+    /// The numbers of boxes of all parts, in the claims' order. They mean nothing until the certificate is verified.
+    pub fn boxes(&self) -> Vec<usize> {
+        self.parts.iter().flat_map(|part| &part.boxes).copied().collect()
+    }
+
+    /// For each claim, whether it has any box.
     pub fn certified(&self) -> Vec<bool> {
-        self.parts.iter().flat_map(|part| &part.certified).copied().collect()
+        self.boxes().into_iter().map(|boxes| boxes > 0).collect()
     }
 }
 
@@ -114,18 +123,18 @@ impl Part {
     }
 
     fn write(&self, writer: &mut Writer) {
-        write_flags(writer, &self.certified);
+        write_boxes(writer, &self.boxes);
         writer.list(&self.proofs, |writer, proof| writer.bytes(proof));
     }
 
     fn read(reader: &mut Reader) -> Result<Self> {
         Ok(Self {
-            certified: reader.list(MAX_CLAIMS, |reader| Ok(reader.tag(2)? == 1))?,
-            proofs: reader.list(MAX_CASES, |reader| Ok(reader.bytes(usize::MAX)?.to_vec()))?,
+            boxes: reader.list(MAX_CLAIMS, |reader| reader.at_most(MAX_BOXES, "a number of boxes"))?,
+            proofs: reader.list(MAX_PROOFS, |reader| Ok(reader.bytes(usize::MAX)?.to_vec()))?,
         })
     }
 }
 
-pub(super) fn write_flags(writer: &mut Writer, flags: &[bool]) {
-    writer.list(flags, |writer, &flag| writer.index(flag.into()));
+pub(super) fn write_boxes(writer: &mut Writer, boxes: &[usize]) {
+    writer.list(boxes, |writer, &count| writer.index(count));
 }

@@ -1,15 +1,25 @@
 //! The bytes of a set of claims. Writers take each type apart, so a new field cannot be left out.
 
-use alloc::vec::Vec;
+use alloc::{format, string::ToString, sync::Arc, vec::Vec};
 
+use super::Version;
+use super::annotations::{read_annotations, write_annotations};
 use super::bytes::{Reader, Writer};
 use super::error::Result;
 use crate::statement::{
-    Claim, ClaimBody, ClaimSet, Decision, Exclusion, Inequality, Interval, MAX_CASES, MAX_CLAIMS,
-    MAX_HALFSPACES, MAX_INPUTS, MAX_TAG_BYTES, Number, Radius, Sensitive,
+    Annotations, Claim, ClaimBody, ClaimSet, Exclusion, Goal, Inequality, Interval, Label, MAX_CASES,
+    MAX_CLAIMS, MAX_HALFSPACES, MAX_INPUTS, MAX_TAG_BYTES, Neighbourhood, Number, Prediction, Radius, Seal,
+    SealedClaims, SealedLabels, Sensitive,
 };
 
-pub(super) fn write_claims(writer: &mut Writer, ClaimSet { features, claims }: &ClaimSet) {
+pub(super) fn write_claims(writer: &mut Writer, set: &ClaimSet, version: Version) {
+    let ClaimSet { features, claims, annotations, sealed } = set;
+    if version == Version::Two {
+        writer.option(sealed.as_deref(), write_sealed);
+    }
+    if sealed.is_some() {
+        return;
+    }
     writer.names(features.as_deref());
     writer.list(claims, |writer, Claim { name, body }| {
         writer.bytes(name.as_bytes());
@@ -18,25 +28,61 @@ pub(super) fn write_claims(writer: &mut Writer, ClaimSet { features, claims }: &
                 writer.index(0);
                 writer.list(exclusions, write_exclusion);
             }
-            ClaimBody::Decision(decision) => {
-                writer.index(1);
-                write_decision(writer, decision);
-            }
+            ClaimBody::Prediction(prediction) => write_prediction(writer, prediction),
         }
     });
+    if version == Version::Two {
+        write_annotations(writer, annotations);
+    }
 }
 
-pub(super) fn read_claims(reader: &mut Reader) -> Result<ClaimSet> {
+pub(super) fn read_claims(reader: &mut Reader, version: Version) -> Result<ClaimSet> {
+    if version == Version::Two
+        && let Some(sealed) = reader.option(read_sealed)?
+    {
+        return sealed.into_set().map_err(|error| reader.malformed(error.to_string()));
+    }
     let features = reader.names()?;
     let claims = reader.list(MAX_CLAIMS, |reader| {
         let name = reader.text(MAX_TAG_BYTES)?;
-        let body = match reader.tag(2)? {
+        let body = match reader.tag(if version == Version::One { 2 } else { 3 })? {
             0 => ClaimBody::Property(reader.list(MAX_CASES, read_exclusion)?),
-            _ => ClaimBody::Decision(read_decision(reader)?),
+            tag => ClaimBody::Prediction(read_prediction(reader, tag == 2, version)?),
         };
         Ok(Claim { name, body })
     })?;
-    Ok(ClaimSet { features, claims })
+    let annotations =
+        if version == Version::Two { read_annotations(reader)? } else { Annotations::default() };
+    Ok(ClaimSet { features, claims, annotations, sealed: None })
+}
+
+fn write_sealed(writer: &mut Writer, SealedClaims { seal, around, goal, labels }: &SealedClaims) {
+    writer.bytes(&seal.encode());
+    write_neighbourhood(writer, around);
+    writer.index(goal.distance().is_some().into());
+    write_goal(writer, *goal);
+    match labels {
+        SealedLabels::OfSeal => writer.index(0),
+        SealedLabels::Hidden => writer.index(1),
+        SealedLabels::Decisions(classes) => {
+            writer.index(2);
+            writer.list(classes, |writer, &class| writer.index(class));
+        }
+    }
+}
+
+fn read_sealed(reader: &mut Reader) -> Result<SealedClaims> {
+    let seal = Seal::decode(reader.bytes(usize::MAX)?)
+        .map_err(|cause| reader.malformed(format!("in its seal, {cause}")))?;
+    let around = Arc::new(read_neighbourhood(reader, Version::Two)?);
+    let is_value = reader.tag(2)? == 1;
+    let goal = read_goal(reader, is_value)?;
+    let labels = match reader.tag(3)? {
+        0 => SealedLabels::OfSeal,
+        1 => SealedLabels::Hidden,
+        _ => SealedLabels::Decisions(reader.list(MAX_CLAIMS, Reader::index)?),
+    };
+    Ok(SealedClaims { seal, around, goal, labels })
 }
 
 fn write_exclusion(writer: &mut Writer, Exclusion { inputs, unsafe_regions }: &Exclusion) {
@@ -59,9 +105,51 @@ fn read_exclusion(reader: &mut Reader) -> Result<Exclusion> {
     Ok(Exclusion { inputs, unsafe_regions })
 }
 
-fn write_decision(writer: &mut Writer, decision: &Decision) {
-    let Decision { centre, radius, clip, sensitive, label, target, threshold } = decision;
-    writer.list(centre, |writer, &value| writer.number(value));
+/// A valid claim about a public row has a stated class, a stated value or a hidden value.
+fn write_prediction(writer: &mut Writer, prediction: &Prediction) {
+    let Prediction { centre: _, around, goal, label } = prediction;
+    writer.index(if goal.distance().is_some() { 2 } else { 1 });
+    writer.list(prediction.point(), |writer, &value| writer.number(value));
+    write_neighbourhood(writer, around);
+    match label.class() {
+        Some(class) => writer.index(class),
+        None => writer.option(label.value(), Writer::number),
+    }
+    write_goal(writer, *goal);
+}
+
+fn read_prediction(reader: &mut Reader, is_value: bool, version: Version) -> Result<Prediction> {
+    Ok(Prediction {
+        centre: Some(reader.list(MAX_INPUTS, Reader::number)?),
+        around: Arc::new(read_neighbourhood(reader, version)?),
+        label: match is_value {
+            true => reader.option(Reader::number)?.map_or(Label::Hidden, Label::Value),
+            false => Label::Class(reader.index()?),
+        },
+        goal: read_goal(reader, is_value)?,
+    })
+}
+
+fn write_goal(writer: &mut Writer, goal: Goal) {
+    match goal {
+        Goal::Class { target, threshold } => {
+            writer.option(target, Writer::index);
+            writer.option(threshold, Writer::number);
+        }
+        Goal::Within(distance) => writer.number(distance),
+    }
+}
+
+fn read_goal(reader: &mut Reader, is_value: bool) -> Result<Goal> {
+    Ok(match is_value {
+        true => Goal::Within(reader.number()?),
+        false => {
+            Goal::Class { target: reader.option(Reader::index)?, threshold: reader.option(Reader::number)? }
+        }
+    })
+}
+
+fn write_neighbourhood(writer: &mut Writer, Neighbourhood { radius, clip, sensitive }: &Neighbourhood) {
     match radius {
         Radius::Uniform(radius) => {
             writer.index(0);
@@ -78,24 +166,17 @@ fn write_decision(writer: &mut Writer, decision: &Decision) {
     }
     writer.option(*clip, write_interval);
     writer.list(sensitive, write_sensitive);
-    writer.index(*label);
-    writer.option(*target, Writer::index);
-    writer.option(*threshold, Writer::number);
 }
 
-fn read_decision(reader: &mut Reader) -> Result<Decision> {
-    Ok(Decision {
-        centre: reader.list(MAX_INPUTS, Reader::number)?,
+fn read_neighbourhood(reader: &mut Reader, version: Version) -> Result<Neighbourhood> {
+    Ok(Neighbourhood {
         radius: match reader.tag(3)? {
             0 => Radius::Uniform(reader.number()?),
             1 => Radius::Euclidean(reader.number()?),
             _ => Radius::PerFeature(read_indexed(reader)?),
         },
         clip: reader.option(read_interval)?,
-        sensitive: reader.list(MAX_INPUTS, read_sensitive)?,
-        label: reader.index()?,
-        target: reader.option(Reader::index)?,
-        threshold: reader.option(Reader::number)?,
+        sensitive: reader.list(MAX_INPUTS, |reader| read_sensitive(reader, version))?,
     })
 }
 
@@ -123,8 +204,8 @@ fn write_sensitive(writer: &mut Writer, group: &Sensitive) {
     }
 }
 
-fn read_sensitive(reader: &mut Reader) -> Result<Sensitive> {
-    Ok(match reader.tag(4)? {
+fn read_sensitive(reader: &mut Reader, version: Version) -> Result<Sensitive> {
+    Ok(match reader.tag(if version == Version::One { 3 } else { 4 })? {
         0 => Sensitive::Values { feature: reader.index()?, values: reader.list(MAX_CASES, Reader::number)? },
         1 => Sensitive::Range { feature: reader.index()?, range: read_interval(reader)? },
         2 => Sensitive::OneHot { features: reader.list(MAX_INPUTS, Reader::index)? },

@@ -6,7 +6,7 @@ use super::architecture::{read_architecture, write_architecture};
 use super::bytes::{Reader, Writer};
 use super::columns::{read_columns, write_columns};
 use super::error::Result;
-use super::{Kind, Version, seal, unseal};
+use super::{Kind, Version, pack, unpack};
 use crate::statement::{MAX_AXES, Model};
 
 /// A commitment file's content. Decoding it checks no proof.
@@ -33,12 +33,12 @@ impl<'a> Commitment<'a> {
 
     /// The file.
     pub fn encode(&self) -> Vec<u8> {
-        seal(Kind::Commitment, Self::version(&self.model), &[&encode_model(&self.model), self.proof].concat())
+        pack(Kind::Commitment, Self::version(&self.model), &[&encode_model(&self.model), self.proof].concat())
     }
 
     /// Reads a file, and refuses a model beyond the limits.
     pub fn decode(file: &'a [u8]) -> Result<Self> {
-        let (version, body) = unseal(Kind::Commitment, file)?;
+        let (version, body) = unpack(Kind::Commitment, file)?;
         Reader::read(body, |reader| {
             let model = read_model(reader, version)?;
             model.validate().map_err(|error| reader.malformed(error.to_string()))?;

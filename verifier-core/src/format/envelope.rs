@@ -29,12 +29,23 @@ pub enum Kind {
     Shard,
     /// One finished part, kept so that a run can resume.
     Part,
+    Seal,
+    /// A seal's rows and blinders.
+    Opening,
 }
 
 impl Kind {
     /// The kind that a file's first bytes declare.
     pub fn of(file: &[u8]) -> Option<Self> {
-        let kinds = [Self::Commitment, Self::Certificate, Self::Secret, Self::Shard, Self::Part];
+        let kinds = [
+            Self::Commitment,
+            Self::Certificate,
+            Self::Secret,
+            Self::Shard,
+            Self::Part,
+            Self::Seal,
+            Self::Opening,
+        ];
         kinds.into_iter().find(|kind| file.starts_with(kind.magic()))
     }
 
@@ -46,6 +57,8 @@ impl Kind {
             Self::Secret => "secret",
             Self::Shard => "shard",
             Self::Part => "saved part",
+            Self::Seal => "seal",
+            Self::Opening => "seal's opening",
         }
     }
 
@@ -56,6 +69,8 @@ impl Kind {
             Self::Secret => b"PANDASEC",
             Self::Shard => b"PANDASHD",
             Self::Part => b"PANDAPRT",
+            Self::Seal => b"PANDASEL",
+            Self::Opening => b"PANDAOPN",
         }
     }
 
@@ -66,12 +81,12 @@ impl Kind {
 }
 
 /// The file with this body. It is allocated once, so wiping it leaves no copy of a secret.
-pub fn seal(kind: Kind, version: Version, body: &[u8]) -> Vec<u8> {
+pub fn pack(kind: Kind, version: Version, body: &[u8]) -> Vec<u8> {
     [kind.prefix(version).as_slice(), &(body.len() as u64).to_le_bytes(), body].concat()
 }
 
 /// The version and the body of a whole file of this kind.
-pub fn unseal(expected: Kind, file: &[u8]) -> Result<(Version, &[u8])> {
+pub fn unpack(expected: Kind, file: &[u8]) -> Result<(Version, &[u8])> {
     let length = file.len() as u64;
     let cut_header = FormatError::Truncated { length, expected: None };
     let rest = match (file.strip_prefix(expected.magic()), Kind::of(file)) {

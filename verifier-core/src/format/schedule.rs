@@ -1,4 +1,5 @@
-//! Divides claims into parts, and a part's cases into batches, from public data alone.
+//! Divides claims into parts, a part's certified claims into bundles, and their cases into batches, from public
+//! data alone.
 
 use alloc::{format, vec, vec::Vec};
 use core::ops::Range;
@@ -6,10 +7,14 @@ use core::ops::Range;
 use sha2::{Digest, Sha256};
 
 use super::bytes::Writer;
-use super::certificate::{write_flags, write_statement};
-use super::{Fingerprint, Kind, Scheme};
-use crate::protocol::{BATCH_COST, Prices, least_bytes};
-use crate::statement::{Architecture, Case, Chain, ClaimSet, Model, StatementError};
+use super::certificate::{write_boxes, write_statement};
+use super::{Bundle, Fingerprint, Kind, Scheme};
+use crate::circuit::Layout;
+use crate::protocol::{BATCH_COST, Prices, Shared, cover_cost, least_bytes, seal_layout, seal_window};
+use crate::relations::Split;
+use crate::statement::{
+    Architecture, Case, Chain, Claim, ClaimSet, Extent, MAX_CASES, Model, StatementError, Store,
+};
 use crate::v1;
 
 /// What each term of an unsafe region adds to a case's cost, which keeps a part's cases small in memory.
@@ -21,18 +26,11 @@ pub struct Schedule<'a> {
     claims: &'a ClaimSet,
     scheme: Scheme,
     pricing: Pricing,
+    seal: Option<Layout>,
     digest: [u8; 32],
     parts: Vec<Range<usize>>,
     /// Of each claim.
     costs: Vec<u64>,
-}
-
-/// What one proof is about.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Batch {
-    /// It determines the commitment, the depth, all claims, the part's flags and the batch's place.
-    pub context: Vec<u8>,
-    pub cases: Vec<Case>,
 }
 
 impl<'a> Schedule<'a> {
@@ -45,7 +43,7 @@ impl<'a> Schedule<'a> {
     ) -> Result<Self, StatementError> {
         let architecture = &model.architecture;
         model.validate()?;
-        let pricing = Pricing::new(architecture, scheme)?;
+        let pricing = Pricing::new(architecture, scheme, claims)?;
         let (mut parts, mut costs) = (Runs::default(), Vec::new());
         claims.survey(model, |case| pricing.cost(case), |cost| costs.push(cost))?;
         costs.iter().for_each(|&cost| parts.push(cost));
@@ -56,13 +54,14 @@ impl<'a> Schedule<'a> {
             claims,
             scheme,
             pricing,
+            seal: claims.sealed.as_ref().and_then(|sealed| seal_layout(&sealed.seal.table).ok()),
             digest: Sha256::digest(statement.finish()).into(),
             parts: parts.ranges,
             costs,
         })
     }
 
-    /// The claims of each part.
+    /// The claims of each part. Parts are cut as if no case were split, so that shards agree on them.
     pub fn parts(&self) -> &[Range<usize>] {
         &self.parts
     }
@@ -73,51 +72,111 @@ impl<'a> Schedule<'a> {
     }
 
     /// Whether a file of this length has room for proofs of the certified claims. It expands no case.
-    pub(crate) fn fits(&self, certified: &[bool], file_bytes: usize) -> bool {
-        let claims = self.claims.claims.iter().zip(&self.costs).zip(certified);
-        let claims = claims.filter_map(|(claim, &certified)| certified.then_some(claim));
+    pub(crate) fn fits(&self, boxes: &[usize], file_bytes: usize) -> bool {
+        let claims = self.claims.claims.iter().zip(&self.costs).zip(boxes).filter(|&(_, &boxes)| boxes > 0);
+        let claims = claims.map(|((claim, &cost), _)| (claim, cost));
         match &self.pricing {
             // Terms take no room in a proof. But each is written in the file, or costs less than its rival does.
             Pricing::Version1(_) => {
-                claims.map(|(_, &cost)| cost).fold(0, u64::saturating_add) <= 2 * v1::most_cost(file_bytes)
+                claims.map(|(_, cost)| cost).fold(0, u64::saturating_add) <= 2 * v1::most_cost(file_bytes)
             }
             // Cheaper claims fill parts of a bounded size, and a proof that is too short ends the work at the first.
-            Pricing::Version2(prices) => claims.filter(|&(_, &cost)| cost > BATCH_COST).all(|(claim, _)| {
+            Pricing::Version2(prices) => claims.filter(|&(_, cost)| cost > BATCH_COST).all(|(claim, _)| {
                 let cells = claim.body.cost(self.architecture, |case| prices.of(case).cells());
                 cells.is_ok_and(|cells| least_bytes(cells) <= file_bytes as u64)
             }),
         }
     }
 
-    /// The cases of the part's certified claims, in order. If there are none, one batch without cases
-    /// remains, whose proof binds the flags.
-    pub fn batches(&self, part: usize, certified: &[bool]) -> Result<Vec<Batch>, StatementError> {
-        let claims = self.parts.get(part).and_then(|range| self.claims.claims.get(range.clone()));
-        let claims = claims.filter(|claims| claims.len() == certified.len()).ok_or_else(|| {
-            StatementError::new(format!("there is no part {} with {} claims", part + 1, certified.len()))
+    /// The bundles of a part whose claims have these numbers of boxes. There is at least one.
+    pub fn bundles(
+        &self,
+        part: usize,
+        boxes: &[usize],
+    ) -> Result<impl Iterator<Item = Result<Bundle, StatementError>>, StatementError> {
+        let claims = self.parts.get(part).filter(|claims| claims.len() == boxes.len()).ok_or_else(|| {
+            StatementError::new(format!("there is no part {} with {} claims", part + 1, boxes.len()))
         })?;
-        let mut cases = Vec::new();
-        for (claim, _) in claims.iter().zip(certified).filter(|&(_, &certified)| certified) {
-            cases.extend(claim.cases(self.architecture)?);
-        }
+        let certified: Vec<(usize, usize)> =
+            claims.clone().zip(boxes.iter().copied()).filter(|claim| claim.1 > 0).collect();
         let mut runs = Runs::default();
-        cases.iter().for_each(|case| runs.push(self.pricing.cost(case)));
-        let sizes = if cases.is_empty() { vec![0] } else { runs.ranges.iter().map(Range::len).collect() };
-        let mut cases = cases.into_iter();
-        let batch = |(index, size)| Batch {
-            context: self.context(part, certified, index),
-            cases: cases.by_ref().take(size).collect(),
-        };
-        Ok(sizes.into_iter().enumerate().map(batch).collect())
+        for &(claim, boxes) in &certified {
+            runs.push(self.costs.get(claim).map_or(0, |cost| cost.saturating_mul(boxes as u64)));
+        }
+        let runs = if certified.is_empty() { vec![Range::default()] } else { runs.ranges };
+        let context = self.context(part, boxes);
+        Ok(runs
+            .into_iter()
+            .map(move |run| self.bundle(certified.get(run).unwrap_or_default(), context.clone())))
     }
 
-    fn context(&self, part: usize, certified: &[bool], batch: usize) -> Vec<u8> {
+    /// `claims` has each claim's number, and its number of boxes.
+    fn bundle(&self, claims: &[(usize, usize)], part_context: Vec<u8>) -> Result<Bundle, StatementError> {
+        let rows = claims.first().zip(claims.last()).map_or(0..0, |(first, last)| first.0..last.0 + 1);
+        let seal_lines = self.seal.as_ref().map_or(0..0, |layout| seal_window(layout, rows));
+        let (mut splits, mut shared) = (Vec::new(), Shared::default());
+        for &(number, boxes) in claims {
+            let cases = self.cases(number, boxes)?;
+            let has_label = cases
+                .iter()
+                .any(|case| case.private.label.is_some_and(|(_, line)| line.store == Store::Labels));
+            for mut case in cases {
+                let label = case.private.label.iter_mut().map(|(_, line)| line);
+                for line in case.private.inputs.iter_mut().chain(label) {
+                    line.number =
+                        if line.store == Store::Seal { number - seal_lines.start } else { shared.labels };
+                }
+                splits.push(Split { case, boxes, first_leaf: shared.leaves });
+                shared.leaves += if boxes > 1 { boxes } else { 0 };
+            }
+            shared.labels += usize::from(has_label);
+        }
+        let (mut covered, mut covers, mut batches) = (Vec::new(), Runs::default(), Runs::default());
+        for (place, split) in splits.iter().enumerate() {
+            let cost = self.pricing.cost(&split.leaf(0));
+            (0..split.boxes).for_each(|_| batches.push(cost));
+            if split.boxes > 1 {
+                covered.push(place);
+                covers.push(cover_cost(self.architecture, split.boxes).total());
+            }
+        }
+        Ok(Bundle {
+            claims: claims.iter().map(|&(number, _)| number).collect(),
+            seal_lines,
+            shared,
+            splits,
+            covers: covers.ranges.into_iter().filter_map(|run| Some(covered.get(run)?.to_vec())).collect(),
+            batches: batches.ranges,
+            part_context,
+        })
+    }
+
+    /// Refuses a number of boxes that the claim cannot have.
+    pub fn cases(&self, number: usize, boxes: usize) -> Result<Vec<Case>, StatementError> {
+        let claim = self.claims.claims.get(number);
+        let cases = claim
+            .ok_or_else(|| StatementError::new(format!("there is no claim {number}")))?
+            .cases(self.architecture)?;
+        let cause = if boxes <= 1 {
+            return Ok(cases);
+        } else if self.scheme == Scheme::Version1
+            || cases.iter().any(|case| matches!(case.extent, Extent::Ball(_)))
+        {
+            "only a box can be split, and only from format version 2 on".into()
+        } else if cases.len() * boxes > MAX_CASES {
+            format!("{} cases of {boxes} boxes each are more than the limit of {MAX_CASES}", cases.len())
+        } else {
+            return Ok(cases);
+        };
+        Err(StatementError::new(format!("claim {}: {cause}", number + 1)))
+    }
+
+    fn context(&self, part: usize, boxes: &[usize]) -> Vec<u8> {
         let mut writer = Writer::default();
         writer.raw(&Kind::Certificate.prefix(self.scheme.version()));
         writer.raw(&self.digest);
         writer.index(part);
-        write_flags(&mut writer, certified);
-        writer.index(batch);
+        write_boxes(&mut writer, boxes);
         writer.finish()
     }
 }
@@ -128,8 +187,15 @@ enum Pricing {
 }
 
 impl Pricing {
-    fn new(architecture: &Architecture, scheme: Scheme) -> Result<Self, StatementError> {
+    fn new(architecture: &Architecture, scheme: Scheme, claims: &ClaimSet) -> Result<Self, StatementError> {
+        let has_threshold =
+            |claim: &Claim| claim.body.prediction().is_some_and(|one| one.goal.threshold().is_some());
         match scheme {
+            Scheme::Version1 if architecture.outputs() > 1 && claims.claims.iter().any(has_threshold) => {
+                Err(StatementError::new(
+                    "in format version 1, only a model with one output has a threshold".into(),
+                ))
+            }
             Scheme::Version2 { depth } => Ok(Self::Version2(Prices::new(architecture, depth))),
             Scheme::Version1 => architecture.as_chain().map(Self::Version1).ok_or_else(|| {
                 StatementError::new("format version 1 cannot state claims about this kind of network".into())

@@ -3,7 +3,7 @@
 use crate::algebra::MAX_ROW;
 use crate::curves::Curve;
 use crate::relations::{Depth, Kind, Route, activations};
-use crate::statement::{Activation, Architecture, Case, Layer, MAX_CHAIN_WIDTH, MAX_WEIGHTS};
+use crate::statement::{Activation, Architecture, Case, Layer, MAX_CHAIN_WIDTH, MAX_WEIGHTS, Store};
 
 /// The cases of a batch cost at most this together, unless the batch has one case.
 pub const BATCH_COST: u64 = 1 << 22;
@@ -30,6 +30,10 @@ const CURVE_LINES: [u64; 2] = [36, 18];
 /// For a row on a level: the norm of its remainder, and its scale.
 const NORM: u64 = 12;
 const SCALE: u64 = 3;
+/// For an input of a sealed row: the least that its interval takes, and what more it usually does.
+const SEALED_INPUT: Cost = Cost { entries: 0, limbs: 4, uncommitted: 14 };
+/// For an input of one box of a cover: the ends of a parent and of two needs, and the leaf that other proofs hold.
+const COVERED_INPUT: Cost = Cost { entries: 0, limbs: 12, uncommitted: 40 };
 /// One link on one pass takes the verifier about 100 kB, however narrow it is. This keeps a batch of several cases
 /// to as many of them as one case on the deepest chain has.
 const LINK: u64 = 512;
@@ -65,6 +69,7 @@ impl Cost {
 /// The costs of cases about one network at one depth.
 #[derive(Clone)]
 pub struct Prices {
+    inputs: u64,
     outputs: u64,
     /// For a box and a ball, each without and with a final sigmoid: a case without regions, and one region.
     table: [[[Cost; 2]; 2]; 2],
@@ -75,15 +80,18 @@ impl Prices {
     pub fn new(architecture: &Architecture, depth: Depth) -> Self {
         let table = [false, true]
             .map(|is_ball| [false, true].map(|sigmoid| price(architecture, depth, is_ball, sigmoid)));
-        Self { outputs: architecture.outputs() as u64, table }
+        Self { inputs: architecture.inputs() as u64, outputs: architecture.outputs() as u64, table }
     }
 
     pub fn of(&self, case: &Case) -> Cost {
-        let Kind { is_ball, through_sigmoid, regions, halfspaces, .. } = Kind::of(case);
+        let Kind { is_ball, through_sigmoid, regions, halfspaces, inputs, .. } = Kind::of(case);
         let [plain, sigmoid] = if is_ball { self.table[1] } else { self.table[0] };
         let [mut cost, mut region] = if through_sigmoid { sigmoid } else { plain };
         region.add(halfspaces as u64, Cost { limbs: 4, uncommitted: self.outputs, entries: 0 });
         cost.add(regions as u64, region);
+        if inputs == Some(Store::Seal) {
+            cost.add(self.inputs, SEALED_INPUT);
+        }
         cost
     }
 
@@ -91,6 +99,14 @@ impl Prices {
     pub fn of_layers(&self) -> Cost {
         self.table[0][0][0]
     }
+}
+
+/// Of the proof that so many boxes cover one case. Pairing them takes work for each input too.
+pub fn cover_cost(architecture: &Architecture, boxes: usize) -> Cost {
+    let (pairs, inputs) = ((2 * boxes as u64 - 1).pow(2), architecture.inputs() as u64);
+    let mut cost = Cost { entries: 0, limbs: pairs, uncommitted: pairs * inputs / 64 };
+    cost.add(boxes as u64 * inputs, COVERED_INPUT);
+    cost
 }
 
 /// No proof of this many committed cells is shorter.

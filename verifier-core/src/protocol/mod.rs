@@ -1,13 +1,18 @@
-//! The two proofs: that a commitment holds weights in range, and that cases hold for those weights.
+//! The proofs: that a commitment holds weights in range, and that cases hold for those weights. Private rows,
+//! labels and boxes are committed in between, by proofs like the first.
 
 mod checker;
 mod cost;
+mod stores;
 
 use alloc::{vec, vec::Vec};
 
 pub use checker::Checker;
 pub(crate) use cost::least_bytes;
-pub use cost::{BATCH_COST, Cost, MAX_COST, Prices, default_depth};
+pub use cost::{BATCH_COST, Cost, MAX_COST, Prices, cover_cost, default_depth};
+pub use stores::{
+    Givens, Shared, commit_seal, commit_shared, seal_layout, seal_transcript, seal_window, shared_transcript,
+};
 use zeroize::Zeroizing;
 
 use crate::algebra::Scalar;
@@ -31,7 +36,11 @@ pub fn batch_transcript<'a>(context: &[u8], proof: &'a [u8]) -> FiatShamir<'a> {
 /// Weights take two limbs once there are enough of them to pay for the larger table, and three until then.
 pub fn model_layout(architecture: &Architecture) -> Result<Layout> {
     let limbs = if architecture.stored_parameters() < 1 << 19 { 3 } else { 2 };
-    let matrix = |[height, width]: [usize; 2]| Matrix { class: Class::Signed { limbs }, height, width };
+    let matrix = |[height, width]: [usize; 2]| Matrix {
+        class: Class::Signed { limbs, bits: WEIGHT_BITS / limbs },
+        height,
+        width,
+    };
     let matrices: Vec<Matrix> = weight_matrices(architecture).into_iter().map(matrix).collect();
     Layout::default().followed_by(WEIGHT_BITS / limbs, &matrices, &[])
 }

@@ -38,4 +38,24 @@ pub enum Choice {
     Rounded { exact: Tensor, scale: Tensor },
     /// For each half-space, up to `2^bits`.
     Multipliers { bits: u32 },
+    /// 1 where the tensor is negative, and 0 elsewhere.
+    IsNegative { of: Tensor },
+    /// The positive or the negative part of the middle between two ends, each rounded outward after a shift.
+    Middle { ends: [Tensor; 2], shift: u32, positive: bool },
+    /// For each sealed row, 1 at the item of each menu that its cells spell.
+    Items { cells: Tensor },
+    /// For each label, 1 at its class.
+    Class { labels: Tensor, classes: usize },
+    /// Of the trees that split the group's cases.
+    Tree(TreePart),
+}
+
+/// The tensors of [`cover`](super::cover).
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TreePart {
+    ParentLow,
+    ParentHigh,
+    Axis,
+    Place,
+    Pairing,
 }

@@ -11,6 +11,8 @@ use crate::statement::{INPUT_MAGNITUDE, VALUE_FRACTION};
 pub const WEIGHT_FRACTION: u32 = 24;
 /// The commitment shows that weights and biases are below `2^WEIGHT_BITS` in those units.
 pub const WEIGHT_BITS: u32 = 36;
+/// Their own proofs show that sealed cells, shared labels and leaves are below `2^STORED_BITS`.
+pub const STORED_BITS: u32 = 65;
 /// Going down a level multiplies a row by a slope and a weight, which makes its unit this much finer.
 pub const LEVEL_FRACTION: u32 = SLOPE_FRACTION + WEIGHT_FRACTION;
 /// A rounded row that goes down another level is below `2^ROW_BITS`, so that its remainder there can be squared.
@@ -26,17 +28,19 @@ const SLOPE_BITS: u32 = SLOPE_FRACTION + 1;
 pub const PUBLIC: Check = Check { name: "PUBLIC", bits: 0 };
 /// A part of the commitment.
 pub const WEIGHTS: Check = Check { name: "WEIGHTS", bits: WEIGHT_BITS };
+/// A part of a seal, or of the labels and leaves that batches share.
+pub const STORED: Check = Check { name: "STORED", bits: STORED_BITS };
 /// Another name for tensors that are there already: a sum, a sign or a rearrangement.
 pub const ALIAS: Check = Check { name: "ALIAS", bits: 0 };
 
 macro_rules! checks {
-    ($($(#[$doc:meta])* $name:ident: $bits:expr;)*) => {
+    ($list:ident: $($(#[$doc:meta])* $name:ident: $bits:expr;)*) => {
         $($(#[$doc])* pub const $name: Check = Check { name: stringify!($name), bits: $bits };)*
-        pub const ALL: &[Check] = &[$($name),*];
+        pub const $list: &[Check] = &[$($name),*];
     };
 }
 
-checks! {
+checks! { OF_NETWORKS:
     /// `centre = W mid + b`.
     CENTRE: 0;
     /// `drift = 1 + sum (|mid| + radius)`: how far weights within one grid step can move a neuron.
@@ -107,4 +111,43 @@ checks! {
     ALLOWANCE: 0;
     /// The sum is violated on the whole input region. The slack is the margin.
     REFUTED: 176;
+}
+
+checks! { OF_PRIVATE_VALUES:
+    /// A sealed cell is in the range that the claim allows it. The bits follow from the range.
+    CELL_AT_LEAST: 0;
+    CELL_AT_MOST: 0;
+    /// A row picks one item of each menu, and its cells spell those.
+    ITEM: 1;
+    ONE_ITEM: 0;
+    ITEMS_SPELL_CELLS: 0;
+    /// Whether an end of an input's range is that of the valid range.
+    CLIPPED: 1;
+    CLIPPED_AT_MOST: 1;
+    /// An interval in the network's units, which holds one in the seal's. The bits follow from the statement.
+    MIDDLE: VALUE;
+    HALF_WIDTH: VALUE;
+    HOLDS_LOW_END: 0;
+    HOLDS_HIGH_END: 0;
+    /// The centre of a ball is next to its sealed row.
+    HALF_WIDTH_AT_MOST: 0;
+    /// The private class, as a 1 among zeros.
+    CLASS: 1;
+    CLASS_AT_MOST: 1;
+    ONE_CLASS: 0;
+    CLASS_IS_LABEL: 0;
+}
+
+checks! { OF_COVERS:
+    /// A cut has a parent box, at most one input along which it runs, and a place.
+    PARENT: VALUE + 2;
+    AXIS: 1;
+    ONE_AXIS_AT_MOST: 1;
+    PLACE: VALUE + 2;
+    /// Pairs each root or child with a parent or leaf of its own, which holds it.
+    PAIRING: 1;
+    NEED_IS_MET: 1;
+    OFFER_IS_USED_ONCE: 1;
+    OFFER_STARTS_BEFORE: VALUE + 2;
+    OFFER_ENDS_AFTER: VALUE + 2;
 }

@@ -15,13 +15,10 @@ use super::input::input_level;
 use super::lines::{Bounded, Gadget, Lines};
 use super::weights::LayerWeights;
 use super::windows::{level_shape, read_by, tap_counts};
-use super::{Advice, Choice, Depth, Group, Neurons, Relations, Route, checks::*};
+use super::{Advice, Choice, Depth, Group, Neurons, Relations, Route, Subject, checks::*};
 use crate::circuit::{Contraction, Expression, Index, Sign, Tensor};
 use crate::proof::{Result, part};
 use crate::statement::{Activation, Architecture, VALUE_FRACTION, Window};
-
-/// The input that a bias is multiplied by.
-const UNIT: i128 = 1 << VALUE_FRACTION;
 
 /// What is known of the values `h` on one level.
 pub(super) struct Level {
@@ -29,6 +26,15 @@ pub(super) struct Level {
     /// For each pixel, at least the sum of `|h|` over its channels.
     pub magnitude: Tensor,
     pub region: Region,
+}
+
+impl Level {
+    /// `size` is at least `|mid|`.
+    pub fn of_box(builder: &mut Relations, mid: Tensor, size: Expression, radius: Tensor) -> Self {
+        let magnitude = builder.derive(ALIAS, (size + &radius).summed(3));
+        let energy = builder.derive(ENERGY, (&radius * &radius).summed(3));
+        Self { mid, magnitude, region: Region::Box { radius, energy } }
+    }
 }
 
 /// Where `d` lies.
@@ -43,7 +49,7 @@ pub(super) enum Region {
 pub(super) struct Walk<'a> {
     pub architecture: &'a Architecture,
     pub weights: &'a [LayerWeights],
-    group: usize,
+    pub group: usize,
     pub cases: usize,
     pub levels: Vec<Level>,
     /// For each layer that has been climbed.
@@ -55,14 +61,14 @@ pub(super) struct Walk<'a> {
 impl<'a> Walk<'a> {
     pub fn new(
         builder: &mut Relations,
-        architecture: &'a Architecture,
+        subject: Subject<'a>,
         weights: &'a [LayerWeights],
         number: usize,
         group: &Group<'_>,
     ) -> Result<Self> {
-        let (levels, cases) = (vec![input_level(builder, architecture, group)?], group.cases.len());
+        let (levels, cases) = (vec![input_level(builder, subject, number, group)?], group.cases.len());
         Ok(Self {
-            architecture,
+            architecture: subject.architecture,
             weights,
             group: number,
             cases,
@@ -115,9 +121,7 @@ impl<'a> Walk<'a> {
         };
         let gadget = Gadget::new(builder, tables, bounded);
         let radius = gadget.radius(builder);
-        let magnitude = builder.derive(ALIAS, (&plus + minus + &radius).summed(3));
-        let energy = builder.derive(ENERGY, (&radius * &radius).summed(3));
-        self.levels.push(Level { mid, magnitude, region: Region::Box { radius, energy } });
+        self.levels.push(Level::of_box(builder, mid, &plus + minus, radius));
         self.gadgets.push(gadget);
         Ok(())
     }
@@ -132,8 +136,10 @@ impl<'a> Walk<'a> {
         let ([case, y, x, channel], first) = (sum.axes(shape), Index::default());
         let [bias_y, bias_x] = if layer.bias_per_neuron { [&y, &x] } else { [&first; 2] };
         sum.read(&weights.bias, &[&channel, bias_y, bias_x]);
-        let mut centre = sum.add_to(&shape, &[&case, &y, &x, &channel]) * UNIT;
-        let mut drift = Expression::from(UNIT);
+        // The input that a bias is multiplied by.
+        let constant = 1i128 << (VALUE_FRACTION + self.architecture.bias_unit(self.top()));
+        let mut centre = sum.add_to(&shape, &[&case, &y, &x, &channel]) * constant;
+        let mut drift = Expression::from(constant);
 
         for (link, kernel) in layer.links.iter().zip(&weights.kernels) {
             let source = part(&self.levels, link.source)?;

@@ -3,7 +3,7 @@
 use alloc::{collections::BTreeMap, vec::Vec};
 
 use super::checks::{MULTIPLIER, WEIGHT_BITS};
-use crate::statement::{Case, Extent, Halfspace};
+use crate::statement::{Case, Extent, Halfspace, LabelRole, Store};
 
 /// All of a case that decides the circuit's shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -15,6 +15,9 @@ pub struct Kind {
     pub halfspaces: usize,
     /// Multipliers are at most 2 to this power, which keeps a mixture of half-spaces as narrow as a weight.
     pub multiplier_bits: u32,
+    /// Where private inputs and a private label are.
+    pub inputs: Option<Store>,
+    pub label: Option<(LabelRole, Store)>,
 }
 
 impl Kind {
@@ -27,6 +30,8 @@ impl Kind {
             regions: case.unsafe_regions.len(),
             halfspaces: case.unsafe_regions.iter().map(Vec::len).max().unwrap_or(0),
             multiplier_bits: room.min(MULTIPLIER.bits - 1),
+            inputs: case.private.inputs.map(|line| line.store),
+            label: case.private.label.map(|(role, line)| (role, line.store)),
         }
     }
 }

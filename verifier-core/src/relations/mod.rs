@@ -6,14 +6,19 @@
 mod advice;
 mod backward;
 pub mod checks;
+mod cover;
 mod curve;
+mod enclosure;
 mod forward;
 mod group;
 mod input;
+mod label;
 mod lines;
 mod maximum;
 mod regions;
 mod route;
+mod sealed;
+mod stored;
 #[cfg(test)]
 mod tests;
 mod weights;
@@ -21,11 +26,13 @@ mod windows;
 
 use alloc::vec::Vec;
 
-pub use advice::{Advice, Choice, Neurons};
+pub use advice::{Advice, Choice, Neurons, TreePart};
+pub use cover::{MAX_BOXES, Split, cover, split_groups};
 pub use group::{Group, Kind, groups};
 pub use lines::slope_range;
 pub use maximum::least_slope;
 pub use route::{Depth, Route, Visit};
+pub use stored::Subject;
 pub use weights::weight_matrices;
 
 use self::curve::Tables;
@@ -49,17 +56,22 @@ pub fn activations(architecture: &Architecture, through_sigmoid: bool) -> Vec<Ac
     hidden.chain(through_sigmoid.then_some(Activation::Sigmoid)).collect()
 }
 
-/// `architecture` must be valid.
-pub fn circuit(architecture: &Architecture, depth: Depth, groups: &[Group<'_>]) -> Result<Circuit<Advice>> {
+/// The architecture must be valid.
+pub fn circuit<'a>(
+    subject: impl Into<Subject<'a>>,
+    depth: Depth,
+    groups: &[Group<'_>],
+) -> Result<Circuit<Advice>> {
+    let subject @ Subject { architecture, .. } = subject.into();
     let mut builder = Relations::new(limb_bits(architecture));
     let weights = LayerWeights::of_all(&mut builder, architecture);
     let mut tables = Tables::default();
     for (number, group) in groups.iter().enumerate() {
-        let mut walk = Walk::new(&mut builder, architecture, &weights, number, group)?;
+        let mut walk = Walk::new(&mut builder, subject, &weights, number, group)?;
         for activation in activations(architecture, group.kind.through_sigmoid) {
             walk.climb(&mut builder, &mut tables, activation, depth)?;
         }
-        regions::refute(&mut builder, &mut walk, group)?;
+        regions::refute(&mut builder, subject, &mut walk, group)?;
     }
     builder.finish()
 }

@@ -14,29 +14,47 @@ use alloc::vec::Vec;
 use super::backward::Pass;
 use super::forward::Walk;
 use super::group::coefficient_sum;
-use super::{Choice, Group, Kind, Relations, Route, checks::*};
+use super::label::{halfspaces_of_class, less_value};
+use super::{Choice, Group, Kind, Relations, Route, Subject, checks::*};
 use crate::circuit::{Contraction, Expression, Index, Tensor};
 use crate::proof::{Result, ensure, part, part_mut};
-use crate::statement::{COEFFICIENT_BITS, HALFSPACE_BOUND_BITS, MAX_HALFSPACES};
+use crate::statement::{COEFFICIENT_BITS, HALFSPACE_BOUND_BITS, Halfspace, LabelRole, MAX_HALFSPACES};
 
-pub(super) fn refute(builder: &mut Relations, walk: &mut Walk<'_>, group: &Group<'_>) -> Result<()> {
-    let Kind { regions, halfspaces, multiplier_bits, through_sigmoid, .. } = group.kind;
+/// `C+`, `C-` and `c`. The pass has one position, and a channel for each region, so they are indexed by case,
+/// 0, 0, region and half-space, and the first two by output too.
+pub(super) struct Halfspaces {
+    pub positive: Tensor,
+    pub negative: Tensor,
+    pub bounds: Tensor,
+}
+
+pub(super) fn refute(
+    builder: &mut Relations,
+    subject: Subject<'_>,
+    walk: &mut Walk<'_>,
+    group: &Group<'_>,
+) -> Result<()> {
+    let Kind { regions, halfspaces, multiplier_bits, through_sigmoid, label, .. } = group.kind;
     let (cases, outputs) = (walk.cases, walk.architecture.outputs());
-    // The pass has one position, and a channel for each region.
     let (rows, by_halfspace) = ([cases, 1, 1, regions], [cases, 1, 1, regions, halfspaces]);
     let by_output = [cases, 1, 1, regions, halfspaces, outputs];
-    let (bounds, terms) = public_cells(group, outputs)?;
-    let mut coefficients = |part: fn(i128) -> i128| {
-        builder.known(PUBLIC, &by_output, terms.iter().map(|&(place, term)| (place, part(term))))
+    let Halfspaces { positive, negative, bounds } = match label {
+        Some((LabelRole::Class, store)) => halfspaces_of_class(builder, subject, walk.group, group, store)?,
+        _ => {
+            let all: Vec<_> = group.cases.iter().map(|(_, case)| case.unsafe_regions.as_slice()).collect();
+            Halfspaces::public(builder, &group.kind, &all, outputs)?
+        }
     };
-    let (positive, negative) = (coefficients(|term| term.max(0)), coefficients(|term| (-term).max(0)));
-    let bounds = builder.known(PUBLIC, &by_halfspace, bounds.into_iter());
 
-    let [upper, lower] = if through_sigmoid {
+    let shifts = if through_sigmoid {
         let mid = &part(&walk.levels, walk.top())?.mid;
         [mid.clone(), builder.derive(ALIAS, mid * -1)]
     } else {
         walk.shifts(builder)?
+    };
+    let [upper, lower] = match label {
+        Some((LabelRole::Value, store)) => less_value(builder, subject, walk.group, group, store, shifts)?,
+        _ => shifts,
     };
     let allowance =
         &bounds + times_outputs(&positive, by_output, &lower) + times_outputs(&negative, by_output, &upper);
@@ -54,15 +72,35 @@ pub(super) fn refute(builder: &mut Relations, walk: &mut Walk<'_>, group: &Group
     Ok(())
 }
 
+impl Halfspaces {
+    /// From the unsafe regions of each case.
+    pub fn public(
+        builder: &mut Relations,
+        kind: &Kind,
+        cases: &[&[Vec<Halfspace>]],
+        outputs: usize,
+    ) -> Result<Self> {
+        let by_output = [cases.len(), 1, 1, kind.regions, kind.halfspaces, outputs];
+        let (bounds, terms) = public_cells(kind, cases, outputs)?;
+        let mut coefficients = |part: fn(i128) -> i128| {
+            builder.known(PUBLIC, &by_output, terms.iter().map(|&(place, term)| (place, part(term))))
+        };
+        let (positive, negative) = (coefficients(|term| term.max(0)), coefficients(|term| (-term).max(0)));
+        Ok(Self { positive, negative, bounds: builder.known(PUBLIC, &by_output[..5], bounds.into_iter()) })
+    }
+}
+
 type Cells = Vec<(usize, i128)>;
 
 /// The cells of `c` and of `C`. Refuses a region that does not fit the network, or is beyond the limits.
-fn public_cells(Group { kind, cases }: &Group<'_>, outputs: usize) -> Result<(Cells, Cells)> {
+fn public_cells(kind: &Kind, cases: &[&[Vec<Halfspace>]], outputs: usize) -> Result<(Cells, Cells)> {
     ensure(kind.regions <= MAX_HALFSPACES && kind.halfspaces <= MAX_HALFSPACES)?;
+    ensure(cases.iter().all(|regions| regions.len() == kind.regions))?;
     let cells = [cases.len(), kind.regions, kind.halfspaces, outputs].map(|length| length as f64);
     ensure(cells.iter().product::<f64>() <= i32::MAX.into())?;
     let (mut bounds, mut terms) = (Vec::new(), Vec::new());
-    for (row, region) in cases.iter().flat_map(|(_, case)| &case.unsafe_regions).enumerate() {
+    for (row, region) in cases.iter().copied().flatten().enumerate() {
+        ensure(region.len() <= kind.halfspaces)?;
         ensure(coefficient_sum(region) <= 1 << COEFFICIENT_BITS)?;
         for (place, halfspace) in (row * kind.halfspaces..).zip(region) {
             ensure(halfspace.bound.unsigned_abs() <= 1 << HALFSPACE_BOUND_BITS)?;

@@ -5,11 +5,11 @@ use alloc::{string::String, string::ToString, vec::Vec};
 use serde::Serialize;
 
 use crate::statement::{
-    Claim, ClaimBody, Decision, Exclusion, Interval, Model, Number, Radius, Sensitive, Standing, Wording,
-    escape,
+    Claim, ClaimBody, Exclusion, Interval, Model, Neighbourhood, Number, Prediction, Radius, Sensitive,
+    Standing, Wording, escape,
 };
 
-/// One claim. A property has `cases`; a claim about the class has the other optional fields.
+/// One claim. A property has `cases`; a claim about a row has the other optional fields, as far as they are public.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct ClaimReport {
@@ -33,6 +33,12 @@ pub struct ClaimReport {
     /// The value of the last output that divides the two classes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub threshold: Option<f64>,
+    /// If present, the claim is about no class: each output stays within this distance of one value.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub within: Option<f64>,
+    /// That value, unless it is hidden.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub value: Option<f64>,
     /// `inf` or `2`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub norm: Option<&'static str>,
@@ -54,6 +60,9 @@ pub struct ClaimReport {
     /// A property holds if all of them do.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cases: Option<Vec<CaseReport>>,
+    /// The number of hidden boxes that each case was split into, if it was split.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub boxes: Option<usize>,
 }
 
 /// How far one input may move.
@@ -114,20 +123,27 @@ pub struct CaseReport {
 }
 
 impl ClaimReport {
-    pub(super) fn new(model: &Model, wording: Wording, claim: &Claim, certified: bool) -> Self {
+    pub(super) fn new(model: &Model, wording: Wording, claim: &Claim, boxes: usize) -> Self {
         let details = match &claim.body {
-            ClaimBody::Decision(decision) => Self::of_decision(model, decision),
+            ClaimBody::Prediction(prediction) => Self::of_prediction(model, prediction),
             ClaimBody::Property(exclusions) => {
                 let cases = Some(exclusions.iter().map(CaseReport::new).collect());
                 Self { kind: "property", cases, ..Self::default() }
             }
         };
+        let (certified, boxes) = (boxes > 0, (boxes > 1).then_some(boxes));
         let standing = if certified { Standing::Certified } else { Standing::NotCertified };
-        Self { name: escape(&claim.name), certified, statement: wording.claim(claim, standing), ..details }
+        Self {
+            name: escape(&claim.name),
+            certified,
+            statement: wording.claim(claim, standing),
+            boxes,
+            ..details
+        }
     }
 
-    fn of_decision(model: &Model, decision: &Decision) -> Self {
-        let Decision { centre, radius, clip, sensitive, label, target, threshold } = decision;
+    fn of_prediction(model: &Model, Prediction { centre, around, goal, label }: &Prediction) -> Self {
+        let Neighbourhood { radius, clip, sensitive } = &**around;
         let along = |&(feature, radius): &(usize, Number)| FeatureRadius { feature, radius: float(radius) };
         let (norm, radius, radii) = match radius {
             Radius::Uniform(radius) => ("inf", Some(float(*radius)), None),
@@ -136,14 +152,20 @@ impl ClaimReport {
         };
         Self {
             kind: if sensitive.is_empty() { "robustness" } else { "fairness" },
-            label: Some(*label),
-            label_name: model.classes.as_ref().and_then(|names| names.get(*label)).map(|name| escape(name)),
-            target: *target,
-            threshold: threshold.map(float),
+            label: label.class(),
+            label_name: model
+                .classes
+                .as_ref()
+                .and_then(|names| names.get(label.class()?))
+                .map(|name| escape(name)),
+            target: goal.target(),
+            threshold: goal.threshold().map(float),
+            within: goal.distance().map(float),
+            value: label.value().map(float),
             norm: Some(norm),
             radius,
             clip: clip.map(|Interval { low, high }| [float(low), float(high)]),
-            centre: Some(centre.iter().copied().map(float).collect()),
+            centre: centre.as_ref().map(|centre| centre.iter().copied().map(float).collect()),
             radii,
             sensitive: (!sensitive.is_empty()).then(|| sensitive.iter().map(SensitiveReport::new).collect()),
             ..Self::default()

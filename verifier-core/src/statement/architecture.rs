@@ -2,7 +2,7 @@
 
 use alloc::{string::String, vec::Vec};
 
-use super::{CodedColumn, Layer, Link, Number, Volume};
+use super::{CodedColumn, Layer, Link, Number, Units, Volume};
 
 /// What the model's file applies after the last affine layer. No tail changes the class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +41,8 @@ pub struct Architecture {
     /// Each reads only lower levels. The last gives the outputs: a vector, with no activation.
     pub layers: Vec<Layer>,
     pub tail: Tail,
+    /// Without them, the committed network takes and gives the very numbers that claims state.
+    pub units: Option<Units>,
 }
 
 impl Architecture {

@@ -22,6 +22,42 @@ pub struct Case {
     pub unsafe_regions: Vec<Vec<Halfspace>>,
     /// Whether the outputs are taken after a final sigmoid, and not from the last affine layer.
     pub through_sigmoid: bool,
+    pub private: Private,
+}
+
+/// What a case leaves to committed numbers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Private {
+    /// With a line of the seal, a box is that of the offsets from the row's cells, in their unit, and a ball has
+    /// only its radius. With a line of leaves, the line is the whole region.
+    pub inputs: Option<Line>,
+    pub label: Option<(LabelRole, Line)>,
+}
+
+/// A line of a matrix that an earlier proof committed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Line {
+    pub store: Store,
+    pub number: usize,
+}
+
+/// The committed matrices beside the weights, in the order in which they follow those.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Store {
+    /// For each sealed row, its cells and then its label.
+    Seal,
+    /// For each claim, the class that the owner chose, or a value for each output.
+    Labels,
+    /// For each box of a split case, its middle and then its half-widths.
+    Leaves,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum LabelRole {
+    /// The case lists the unsafe regions of class 0, and those of the label take their place.
+    Class,
+    /// The half-spaces are about the outputs less the label.
+    Value,
 }
 
 /// How far an input may lie from the centre.

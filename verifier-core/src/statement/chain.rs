@@ -38,7 +38,7 @@ impl From<Chain> for Architecture {
             layers.push(Layer::dense(source, Volume::vector(below), width, activation));
             below = width;
         }
-        Self { input: Volume::vector(inputs), channels_first: false, layers, tail }
+        Self { input: Volume::vector(inputs), channels_first: false, layers, tail, units: None }
     }
 }
 

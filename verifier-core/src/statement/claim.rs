@@ -1,16 +1,20 @@
 //! Claims, in the form that a person reads and a certificate stores.
 
-use alloc::{string::String, vec::Vec};
+use alloc::{boxed::Box, string::String, sync::Arc, vec::Vec};
 
-use super::Number;
 use super::columns::hot_input;
+use super::{Annotations, Number, SealedClaims};
 
 /// The claims of one certificate, in order.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct ClaimSet {
     /// Column names that came with the claims. Unless the commitment binds names, they are the owner's word.
     pub features: Option<Vec<String>>,
     pub claims: Vec<Claim>,
+    /// Of public rows. Those of sealed rows are in the seal.
+    pub annotations: Annotations,
+    /// If present, all of the above follows from it: see [`SealedClaims::into_set`].
+    pub sealed: Option<Box<SealedClaims>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -24,8 +28,8 @@ pub struct Claim {
 pub enum ClaimBody {
     /// About the file's real outputs, tail included. It holds if every exclusion does.
     Property(Vec<Exclusion>),
-    /// About the class.
-    Decision(Decision),
+    /// About the inputs near one row of a table.
+    Prediction(Prediction),
 }
 
 /// No input in the box gives an output in any of the unsafe regions.
@@ -49,19 +53,46 @@ pub struct Inequality {
     pub at_most: Number,
 }
 
-/// Every input near the centre, whatever its sensitive features are, gets the label.
+/// Every input near the centre, whatever its sensitive features are, meets the goal for one label.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Decision {
-    pub centre: Vec<Number>,
+pub struct Prediction {
+    /// `None` stands for the seal's row with this claim's number.
+    pub centre: Option<Vec<Number>>,
+    pub around: Arc<Neighbourhood>,
+    pub goal: Goal,
+    pub label: Label,
+}
+
+/// Which inputs count as near a centre.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Neighbourhood {
     pub radius: Radius,
     /// The valid range of every input.
     pub clip: Option<Interval>,
     pub sensitive: Vec<Sensitive>,
-    pub label: usize,
-    /// If set, the label is only claimed to score above this class.
-    pub target: Option<usize>,
-    /// Class 1 is where the last output lies above it, after the tail. One output needs it, and two may have it.
-    pub threshold: Option<Number>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Goal {
+    /// The model picks the label.
+    Class {
+        /// If set, the label is only claimed to score above this class.
+        target: Option<usize>,
+        /// Class 1 is where the last output lies above it, after the tail. One output needs it, and two may have it.
+        threshold: Option<Number>,
+    },
+    /// Each output, after the tail, is within this distance of the label.
+    Within(Number),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Label {
+    Class(usize),
+    Value(Number),
+    /// The one that was sealed with the row.
+    Sealed,
+    /// Any that the owner picks, but the same for the whole claim. Each output has a value of its own.
+    Hidden,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -92,6 +123,69 @@ pub enum Sensitive {
         features: Vec<usize>,
         hot: Vec<Option<usize>>,
     },
+}
+
+impl ClaimBody {
+    pub fn prediction(&self) -> Option<&Prediction> {
+        match self {
+            Self::Prediction(prediction) => Some(prediction),
+            Self::Property(_) => None,
+        }
+    }
+}
+
+impl Prediction {
+    /// The centre, which is empty if it is sealed.
+    pub fn point(&self) -> &[Number] {
+        self.centre.as_deref().unwrap_or_default()
+    }
+
+    /// Whether the centre is itself among the inputs. The proof shows that of a sealed one.
+    pub fn covers_its_centre(&self) -> bool {
+        !self.around.sensitive.iter().any(|group| group.leaves_out(self.point()))
+    }
+}
+
+/// The centre alone.
+impl Default for Neighbourhood {
+    fn default() -> Self {
+        Self { radius: Radius::Uniform(Number::ZERO), clip: None, sensitive: Vec::new() }
+    }
+}
+
+impl Neighbourhood {
+    /// Whether it holds nothing but the centre.
+    pub fn is_point(&self) -> bool {
+        let stands_still = match &self.radius {
+            Radius::Uniform(radius) | Radius::Euclidean(radius) => *radius == Number::ZERO,
+            Radius::PerFeature(radii) => radii.iter().all(|&(_, radius)| radius == Number::ZERO),
+        };
+        stands_still && self.sensitive.is_empty()
+    }
+}
+
+impl Goal {
+    pub fn target(self) -> Option<usize> {
+        if let Self::Class { target, .. } = self { target } else { None }
+    }
+
+    pub fn threshold(self) -> Option<Number> {
+        if let Self::Class { threshold, .. } = self { threshold } else { None }
+    }
+
+    pub fn distance(self) -> Option<Number> {
+        if let Self::Within(distance) = self { Some(distance) } else { None }
+    }
+}
+
+impl Label {
+    pub fn class(self) -> Option<usize> {
+        if let Self::Class(class) = self { Some(class) } else { None }
+    }
+
+    pub fn value(self) -> Option<Number> {
+        if let Self::Value(value) = self { Some(value) } else { None }
+    }
 }
 
 impl Interval {

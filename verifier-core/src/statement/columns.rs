@@ -3,7 +3,7 @@
 use alloc::{collections::BTreeMap, collections::BTreeSet, string::String, vec, vec::Vec};
 
 use super::error::{Result, refusal, require};
-use super::{Decision, MAX_CASES, MAX_NAME_BYTES, Model, Number, Sensitive, quote};
+use super::{MAX_CASES, MAX_NAME_BYTES, Model, Number, Prediction, Sensitive, quote};
 
 /// The names are the owner's words. Validation makes sure that each stands for inputs of its own.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,8 +50,7 @@ impl CodedColumn {
     }
 
     fn with_code(&self, code: Number) -> Option<usize> {
-        let whole = code.floor_scaled(0).filter(|&floor| Some(floor) == code.ceil_scaled(0))?;
-        usize::try_from(whole).ok().filter(|&category| category < self.categories.len())
+        code.as_index().filter(|&category| category < self.categories.len())
     }
 
     /// The categories that a group runs through, if that is all that it does.
@@ -151,10 +150,13 @@ pub struct ColumnIndex<'a> {
 impl<'a> ColumnIndex<'a> {
     /// Refuses columns that do not fit the inputs, or that share an input or a name.
     pub fn new(model: &'a Model) -> Result<Self> {
+        Self::of(model.features.as_deref().unwrap_or_default(), &model.columns)
+    }
+
+    pub(super) fn of(features: &[String], columns: &'a [CodedColumn]) -> Result<Self> {
         let (mut by_input, mut seen) = (BTreeMap::new(), BTreeSet::new());
-        let features = model.features.as_deref().unwrap_or_default();
         let names = features.iter().collect();
-        for column in &model.columns {
+        for column in columns {
             let name = quote(&column.name);
             column.validate(features, &names)?;
             require!(seen.insert(&column.name), "the column {name} stands twice");
@@ -165,19 +167,24 @@ impl<'a> ColumnIndex<'a> {
                 }
             }
         }
-        Ok(Self { columns: &model.columns, by_input })
+        Ok(Self { columns, by_input })
     }
 
     pub fn of_input(&self, input: usize) -> Option<&'a CodedColumn> {
         self.by_input.get(&input).copied()
     }
 
-    /// For a decision that fits the architecture.
-    pub fn validate(&self, Decision { centre, sensitive, .. }: &Decision) -> Result<()> {
-        self.columns.iter().try_for_each(|column| column.validate_centre(centre))?;
-        for group in sensitive {
+    /// Refuses a point whose inputs spell no value of some column.
+    pub fn validate_centre(&self, centre: &[Number]) -> Result<()> {
+        self.columns.iter().try_for_each(|column| column.validate_centre(centre))
+    }
+
+    /// For a prediction that fits the architecture. Of a sealed centre, the proof shows the same.
+    pub fn validate(&self, prediction: &Prediction) -> Result<()> {
+        prediction.centre.iter().try_for_each(|centre| self.validate_centre(centre))?;
+        for group in &prediction.around.sensitive {
             if let Some(column) = group.features().iter().find_map(|&input| self.of_input(input)) {
-                column.validate_sensitive(group, centre)?;
+                column.validate_sensitive(group, prediction.point())?;
             }
         }
         Ok(())

@@ -4,7 +4,8 @@ use alloc::{format, string::String, string::ToString, vec::Vec};
 
 use super::error::claim_at;
 use super::{
-    ClaimBody, ClaimSet, Decision, Exclusion, Interval, Model, Number, Radius, Sensitive, Wording, quote,
+    ClaimBody, ClaimSet, Exclusion, Interval, Label, Model, Neighbourhood, Number, Prediction, Radius,
+    Sensitive, Wording, quote,
 };
 
 /// Most differences that are put in words.
@@ -58,6 +59,7 @@ impl Wanted {
         let whole = [
             same_count(found.claims.len(), self.claims.claims.len(), "claims"),
             self.same_names(found, model),
+            self.same_seal(found),
         ];
         let whole = whole.into_iter().filter_map(Result::err).map(Difference::words);
         let pairs = found.claims.iter().zip(&self.claims.claims).enumerate();
@@ -79,8 +81,17 @@ impl Wanted {
     pub fn leaves_a_choice(&self, model: &Model) -> bool {
         let mut open = self.claims.claims.iter().zip(&self.open_labels).filter(|&(_, &open)| open);
         model.architecture.classes() > 2
-            && open
-                .any(|(claim, _)| matches!(claim.body, ClaimBody::Decision(Decision { target: Some(_), .. })))
+            && open.any(|(claim, _)| claim.body.prediction().is_some_and(|one| one.goal.target().is_some()))
+    }
+
+    fn same_seal(&self, found: &ClaimSet) -> Same {
+        let [found, wanted] = [found, &self.claims].map(|set| set.sealed.as_ref().map(|sealed| &sealed.seal));
+        let word = |seal: Option<_>| match seal {
+            None => "public".into(),
+            _ if seal == wanted => "those of your seal".into(),
+            _ => String::from("sealed"),
+        };
+        same(found, wanted, || "the set of rows".into(), word)
     }
 
     /// Column names count only where both sides have them. The commitment's count even if the claims have none.
@@ -98,8 +109,9 @@ impl Wanted {
 
 fn same_body(found: &ClaimBody, wanted: &ClaimBody, open_label: bool, wording: Wording) -> Same {
     match (found, wanted) {
-        (ClaimBody::Decision(found), ClaimBody::Decision(wanted)) => {
-            same_region(found, wanted, wording)?;
+        (ClaimBody::Prediction(found), ClaimBody::Prediction(wanted)) => {
+            same_centre(found, wanted, wording)?;
+            same_neighbourhood(&found.around, &wanted.around, wording)?;
             same_outcome(found, wanted, open_label, wording)
         }
         (ClaimBody::Property(found), ClaimBody::Property(wanted)) => {
@@ -112,7 +124,8 @@ fn same_body(found: &ClaimBody, wanted: &ClaimBody, open_label: bool, wording: W
         }
         _ => {
             let kind = |body: &ClaimBody| match body {
-                ClaimBody::Decision(_) => "the class".into(),
+                ClaimBody::Prediction(one) if one.goal.distance().is_some() => "the value".into(),
+                ClaimBody::Prediction(_) => "the class".into(),
                 ClaimBody::Property(_) => "the outputs".into(),
             };
             Err(Difference { what: "the subject".into(), found: kind(found), wanted: kind(wanted) })
@@ -135,16 +148,20 @@ fn same_exclusion(found: &Exclusion, wanted: &Exclusion, number: usize, wording:
     Ok(())
 }
 
-fn same_region(found: &Decision, wanted: &Decision, wording: Wording) -> Same {
-    same_count(found.centre.len(), wanted.centre.len(), "inputs")?;
-    for (input, (found, wanted)) in found.centre.iter().zip(&wanted.centre).enumerate() {
+fn same_centre(found: &Prediction, wanted: &Prediction, wording: Wording) -> Same {
+    same_count(found.point().len(), wanted.point().len(), "public inputs")?;
+    for (input, (found, wanted)) in found.point().iter().zip(wanted.point()).enumerate() {
         same(found, wanted, || format!("the value of {}", wording.feature(input)), Number::to_string)?;
     }
+    Ok(())
+}
+
+fn same_neighbourhood(found: &Neighbourhood, wanted: &Neighbourhood, wording: Wording) -> Same {
     let norm =
-        |decision: &Decision| if matches!(decision.radius, Radius::Euclidean(_)) { "2" } else { "inf" };
+        |around: &Neighbourhood| if matches!(around.radius, Radius::Euclidean(_)) { "2" } else { "inf" };
     same(norm(found), norm(wanted), || "the norm".into(), String::from)?;
     let per_feature = [found, wanted].iter().any(|one| matches!(one.radius, Radius::PerFeature(_)));
-    for input in 0..found.centre.len() {
+    for input in 0..wording.model.map_or(0, |model| model.architecture.inputs()) {
         let what = || {
             if per_feature {
                 format!("the radius of {}", wording.feature(input))
@@ -167,15 +184,19 @@ fn same_region(found: &Decision, wanted: &Decision, wording: Wording) -> Same {
     same(in_order(&found.sensitive), in_order(&wanted.sensitive), || "what is sensitive".into(), word)
 }
 
-fn same_outcome(found: &Decision, wanted: &Decision, open_label: bool, wording: Wording) -> Same {
-    if !open_label {
-        same(found.label, wanted.label, || "the label".into(), |label| wording.class(label))?;
+fn same_outcome(found: &Prediction, wanted: &Prediction, open_label: bool, wording: Wording) -> Same {
+    let number = |number: Option<Number>| number.map_or("absent".into(), |value| value.to_string());
+    same(found.goal.distance(), wanted.goal.distance(), || "the distance from the label".into(), number)?;
+    // An open label is any stated one: a hidden label would show less.
+    let is_stated = matches!(found.label, Label::Class(_) | Label::Value(_));
+    if !(open_label && is_stated) {
+        let word = |label| wording.label(&Prediction { label, ..found.clone() });
+        same(found.label, wanted.label, || "the label".into(), word)?;
     }
     let rivals =
         |target: Option<usize>| target.map_or("every other class".into(), |class| wording.class(class));
-    same(found.target, wanted.target, || "the target".into(), rivals)?;
-    let threshold = |threshold: Option<Number>| threshold.map_or("absent".into(), |value| value.to_string());
-    same(found.threshold, wanted.threshold, || "the threshold".into(), threshold)
+    same(found.goal.target(), wanted.goal.target(), || "the target".into(), rivals)?;
+    same(found.goal.threshold(), wanted.goal.threshold(), || "the threshold".into(), number)
 }
 
 fn range(Interval { low, high }: Interval) -> String {

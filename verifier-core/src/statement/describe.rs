@@ -10,7 +10,7 @@ use super::{Activation, Architecture, Layer, Link, Tail, Window};
 impl fmt::Display for Architecture {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&count(self.inputs(), "input"))?;
-        if let Some(chain) = self.as_chain() {
+        if let Some(chain) = (Self { units: None, ..self.clone() }).as_chain() {
             for run in chain.hidden.chunk_by(PartialEq::eq) {
                 let Some(layer) = run.first() else { continue };
                 let neurons = count(layer.width, &format!("{} neuron", layer.activation.name()));

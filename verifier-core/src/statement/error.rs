@@ -10,13 +10,23 @@ use super::quote;
 pub struct StatementError {
     place: Option<String>,
     cause: String,
+    oversized_input: Option<usize>,
 }
 
 pub(super) type Result<T> = core::result::Result<T, StatementError>;
 
 impl StatementError {
     pub(crate) fn new(cause: String) -> Self {
-        Self { place: None, cause }
+        Self { place: None, cause, oversized_input: None }
+    }
+
+    pub(super) fn about_size_of(self, input: usize) -> Self {
+        Self { oversized_input: Some(input), ..self }
+    }
+
+    /// The input whose values are too large, if that is the cause.
+    pub fn oversized_input(&self) -> Option<usize> {
+        self.oversized_input
     }
 
     pub(super) fn in_claim(self, name: &str) -> Self {

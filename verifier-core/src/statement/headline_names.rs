@@ -7,7 +7,7 @@ use super::words::list;
 use super::{CodedColumn, Number, Sensitive, Wording, quote};
 
 /// What stands between a one-hot group's name and a member's, as in `race_white`.
-const SEPARATORS: [char; 6] = ['_', '=', ':', '.', '-', ' '];
+pub(super) const SEPARATORS: [char; 6] = ['_', '=', ':', '.', '-', ' '];
 
 impl Wording<'_> {
     /// The bare name stands only for 0 and 1, or for all categories. Any other values are given.

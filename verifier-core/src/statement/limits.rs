@@ -53,7 +53,8 @@ impl Architecture {
             layer.neurons.pixels() == 1 && layer.activation == Activation::Identity && layer.pool.is_none()
         };
         require!(self.layers.last().is_some_and(gives_scores), "the last layer must give a plain vector");
-        check_volume(Volume::vector(self.outputs()), MAX_OUTPUTS)
+        check_volume(Volume::vector(self.outputs()), MAX_OUTPUTS)?;
+        self.validate_units()
     }
 }
 

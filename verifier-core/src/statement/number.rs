@@ -69,6 +69,12 @@ impl Number {
         (-self).floor_scaled(fraction)?.checked_neg()
     }
 
+    /// The number as a class or a code, if it is whole and not negative.
+    pub fn as_index(self) -> Option<usize> {
+        let whole = self.floor_scaled(0).filter(|&floor| Some(floor) == self.ceil_scaled(0))?;
+        u32::try_from(whole).ok().map(|index| index as usize)
+    }
+
     /// A nearby float, for display and for heuristics.
     pub fn to_f64(self) -> f64 {
         let power = libm::pow(10.0, self.exponent.unsigned_abs().into());

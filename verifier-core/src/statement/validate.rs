@@ -3,7 +3,7 @@
 use alloc::{collections::BTreeSet, string::String};
 
 use super::error::{Result, require};
-use super::{Case, Claim, ClaimBody, ClaimSet, ColumnIndex, Model, quote};
+use super::{Case, Claim, ClaimSet, ColumnIndex, InputNames, Model, StatementError, quote};
 
 /// Most claims in one certificate.
 pub const MAX_CLAIMS: usize = 1 << 18;
@@ -27,16 +27,33 @@ impl Model {
         let lists =
             [(&self.features, inputs, "feature"), (&self.classes, self.architecture.classes(), "class")];
         for (names, count, noun) in lists {
-            let Some(names) = names else { continue };
-            check_names(names, count, noun)?;
-            let mut seen = BTreeSet::new();
-            for (index, name) in names.iter().enumerate() {
-                require!(!name.trim().is_empty(), "{noun} {index} has an empty name");
-                require!(seen.insert(name), "the {noun} name {} stands twice", quote(name));
-            }
+            names.iter().try_for_each(|names| check_distinct_names(names, count, noun))?;
         }
         ColumnIndex::new(self).map(drop)
     }
+}
+
+pub(super) fn check_distinct_names(names: &[String], count: usize, noun: &str) -> Result<()> {
+    check_names(names, count, noun)?;
+    let mut seen = BTreeSet::new();
+    for (index, name) in names.iter().enumerate() {
+        require!(!name.trim().is_empty(), "{noun} {index} has an empty name");
+        require!(seen.insert(name), "the {noun} name {} stands twice", quote(name));
+    }
+    Ok(())
+}
+
+/// `whose` is the start of a sentence, such as `the seal calls`.
+pub(super) fn check_same_features(whose: &str, names: &[String], bound: &[String]) -> Result<()> {
+    for (index, (name, bound)) in names.iter().zip(bound).enumerate() {
+        require!(
+            name == bound,
+            "{whose} input {index} {}, but the commitment calls it {}",
+            quote(name),
+            quote(bound)
+        );
+    }
+    Ok(())
 }
 
 fn check_names(names: &[String], count: usize, noun: &str) -> Result<()> {
@@ -69,30 +86,40 @@ impl ClaimSet {
             (self.claims.len(), MAX_CLAIMS.min(MAX_CLAIMS_TIMES_OUTPUTS / architecture.outputs()));
         require!(count > 0, "there are no claims");
         require!(count <= limit, "there are {count} claims; the limit for this model is {limit}");
+        self.sealed.iter().try_for_each(|sealed| sealed.validate(model))?;
         if let Some(claimed) = &self.features {
             check_names(claimed, architecture.inputs(), "feature")?;
-            for (index, (claimed, bound)) in claimed.iter().zip(model.features.iter().flatten()).enumerate() {
-                require!(
-                    claimed == bound,
-                    "the claims call input {index} {}, but the commitment calls it {}",
-                    quote(claimed),
-                    quote(bound)
-                );
-            }
+            check_same_features("the claims call", claimed, model.features.as_deref().unwrap_or_default())?;
         }
-        let columns = ColumnIndex::new(model)?;
-        for (index, claim) in self.claims.iter().enumerate() {
-            let Claim { name, body } = claim;
+        self.annotations.validate(count, self.input_names(model))?;
+        let (columns, mut last_cost) = (ColumnIndex::new(model)?, None);
+        for (index, Claim { name, body }) in self.claims.iter().enumerate() {
             require!(
                 name.len() <= MAX_TAG_BYTES,
                 "claim {}'s name is over {MAX_TAG_BYTES} bytes long",
                 index + 1
             );
-            report(body.cost(architecture, &case_cost).map_err(|error| error.in_claim_at(index, name))?);
-            if let ClaimBody::Decision(decision) = body {
-                columns.validate(decision).map_err(|error| error.in_claim_at(index, name))?;
-            }
+            let in_claim = |error: StatementError| error.in_claim_at(index, name);
+            let cost = match (body.prediction(), last_cost) {
+                // Claims about a seal differ only in their labels, and a few bytes can state many of them.
+                (Some(prediction), Some(cost)) if self.sealed.is_some() => {
+                    prediction.validate_goal(architecture).map(|()| cost).map_err(in_claim)?
+                }
+                (prediction, _) => {
+                    let cost = body.cost(architecture, &case_cost).map_err(in_claim)?;
+                    prediction.into_iter().try_for_each(|one| columns.validate(one)).map_err(in_claim)?;
+                    cost
+                }
+            };
+            last_cost = Some(cost);
+            report(cost);
         }
-        Ok(())
+        self.sealed.iter().try_for_each(|sealed| sealed.rules(architecture).map(drop))
+    }
+
+    /// The commitment's names, or else those that came with the claims.
+    pub fn input_names<'a>(&'a self, model: &'a Model) -> InputNames<'a> {
+        let features = model.features.as_deref().or(self.features.as_deref());
+        InputNames { count: model.architecture.inputs(), features, columns: &model.columns }
     }
 }

@@ -5,7 +5,8 @@ use core::fmt;
 
 use super::text::word_or_quote;
 use super::{
-    Claim, ClaimBody, ClaimSet, Decision, Exclusion, Inequality, Interval, Model, Number, Radius, quote,
+    Claim, ClaimBody, ClaimSet, Exclusion, Goal, Inequality, Interval, Label, Model, Neighbourhood, Number,
+    Prediction, Radius, quote,
 };
 
 /// A longer list is cut, and says by how much, wherever that makes the claim read weaker.
@@ -37,8 +38,8 @@ impl<'a> Wording<'a> {
     pub fn claim(&self, claim: &Claim, standing: Standing) -> String {
         let mut clause = match &claim.body {
             ClaimBody::Property(exclusions) => property(exclusions),
-            ClaimBody::Decision(decision) if decision.sensitive.is_empty() => self.robustness(decision),
-            ClaimBody::Decision(decision) => self.fairness(decision),
+            ClaimBody::Prediction(one) if one.around.sensitive.is_empty() => self.robustness(one),
+            ClaimBody::Prediction(one) => self.fairness(one),
         };
         if let (Standing::Certified, Some(initial)) = (standing, clause.get_mut(..1)) {
             initial.make_ascii_uppercase();
@@ -68,38 +69,65 @@ impl<'a> Wording<'a> {
         }
     }
 
-    fn robustness(&self, decision: &Decision) -> String {
-        let mut region = match &decision.radius {
-            Radius::Uniform(radius) => format!("within {radius} of this point, in each coordinate,"),
-            Radius::Euclidean(radius) => format!("within Euclidean distance {radius} of this point"),
+    fn robustness(&self, prediction: &Prediction) -> String {
+        let centre = if prediction.centre.is_some() { "this point" } else { "this sealed row" };
+        let mut region = match &prediction.around.radius {
+            Radius::Uniform(radius) => format!("within {radius} of {centre}, in each coordinate,"),
+            Radius::Euclidean(radius) => format!("within Euclidean distance {radius} of {centre}"),
             Radius::PerFeature(radii) => match self.tolerances(radii) {
-                Some(tolerances) => format!("equal to this point, except for {tolerances},"),
-                None => "equal to this point".into(),
+                Some(tolerances) => format!("equal to {centre}, except for {tolerances},"),
+                None => format!("equal to {centre}"),
             },
         };
-        if let Some(Interval { low, high }) = decision.clip {
+        if let Some(Interval { low, high }) = prediction.around.clip {
             region += &format!(" and with all values between {low} and {high},");
         }
-        let label = self.class(decision.label);
-        match self.only_rival(decision) {
-            Some(rival) => format!("every input {region} scores {label} above {}", self.class(rival)),
-            None => format!("every input {region} is classified as {label}{}", self.threshold(decision)),
+        let label = self.label(prediction);
+        match (prediction.goal, self.only_rival(prediction)) {
+            (Goal::Within(distance), _) => {
+                format!("for every input {region} {} is within {distance} of {label}", self.each_output())
+            }
+            (_, Some(rival)) => format!("every input {region} scores {label} above {}", self.class(rival)),
+            (_, None) => {
+                format!("every input {region} is classified as {label}{}", self.threshold(prediction))
+            }
         }
     }
 
-    fn fairness(&self, decision: &Decision) -> String {
-        let label = self.class(decision.label);
-        let outcome = match self.only_rival(decision) {
-            Some(rival) => format!("the model scores {label} above {}", self.class(rival)),
-            None => format!("the decision is {label}{}", self.threshold(decision)),
+    fn fairness(&self, prediction: &Prediction) -> String {
+        let label = self.label(prediction);
+        let outcome = match (prediction.goal, self.only_rival(prediction)) {
+            (Goal::Within(distance), _) => format!("{} is within {distance} of {label}", self.each_output()),
+            (_, Some(rival)) => format!("the model scores {label} above {}", self.class(rival)),
+            (_, None) => format!("the decision is {label}{}", self.threshold(prediction)),
         };
-        let groups = self.sensitive_groups(&decision.sensitive, &decision.centre);
-        format!("for this input {outcome} for {groups}, with {}", self.other_features(decision))
+        let groups = self.sensitive_groups(&prediction.around.sensitive, prediction.point());
+        let centre = if prediction.centre.is_some() { "this input" } else { "this sealed row" };
+        format!("for {centre} {outcome} for {groups}, with {}", self.other_features(&prediction.around))
+    }
+
+    pub(super) fn label(&self, prediction: &Prediction) -> String {
+        match (prediction.label, prediction.goal) {
+            (Label::Class(class), _) => self.class(class),
+            (Label::Value(value), _) => value.to_string(),
+            (Label::Sealed, _) => "its sealed label".into(),
+            (Label::Hidden, Goal::Within(_)) => "one undisclosed value".into(),
+            (Label::Hidden, Goal::Class { .. }) => "one undisclosed class".into(),
+        }
+    }
+
+    /// What a bound on the distance from a value applies to.
+    pub(super) fn each_output(&self) -> &'static str {
+        if self.model.is_some_and(|model| model.architecture.outputs() == 1) {
+            "the output"
+        } else {
+            "each output"
+        }
     }
 
     /// What a fairness claim allows of the features that are not sensitive.
-    pub(super) fn other_features(&self, decision: &Decision) -> String {
-        let others = match &decision.radius {
+    pub(super) fn other_features(&self, around: &Neighbourhood) -> String {
+        let others = match &around.radius {
             Radius::PerFeature(radii) => self.tolerances(radii),
             Radius::Uniform(radius) if *radius != Number::ZERO => {
                 Some(format!("every other feature within {radius}"))
@@ -107,7 +135,7 @@ impl<'a> Wording<'a> {
             _ => None,
         };
         let others = others.unwrap_or_else(|| "every other feature unchanged".into());
-        let clip = decision.clip.map(|Interval { low, high }| format!(", all between {low} and {high}"));
+        let clip = around.clip.map(|Interval { low, high }| format!(", all between {low} and {high}"));
         others + &clip.unwrap_or_default()
     }
 
@@ -116,12 +144,15 @@ impl<'a> Wording<'a> {
         if self.model.is_some_and(|model| model.architecture.outputs() == 2) { "output 1" } else { "output" }
     }
 
-    fn threshold(&self, decision: &Decision) -> String {
-        let side = if decision.label == 1 { "above" } else { "below" };
-        decision
-            .threshold
-            .map(|threshold| format!(" ({} {side} {threshold})", self.output()))
-            .unwrap_or_default()
+    fn threshold(&self, prediction: &Prediction) -> String {
+        let side = match prediction.label {
+            Label::Class(1) => "above",
+            Label::Class(_) => "below",
+            _ => "above or below",
+        };
+        let words =
+            prediction.goal.threshold().map(|threshold| format!(" ({} {side} {threshold})", self.output()));
+        words.unwrap_or_default()
     }
 
     fn tolerances(&self, radii: &[(usize, Number)]) -> Option<String> {
@@ -129,9 +160,9 @@ impl<'a> Wording<'a> {
     }
 
     /// The target, unless it is the only other class anyway.
-    pub(super) fn only_rival(&self, decision: &Decision) -> Option<usize> {
+    pub(super) fn only_rival(&self, Prediction { goal, .. }: &Prediction) -> Option<usize> {
         let binary = self.model.is_some_and(|model| model.architecture.classes() == 2);
-        decision.target.filter(|_| !binary && decision.threshold.is_none())
+        goal.target().filter(|_| !binary && goal.threshold().is_none())
     }
 }
 

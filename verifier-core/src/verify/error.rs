@@ -40,6 +40,10 @@ pub enum Reason {
     OtherCommitment {
         named: Fingerprint,
     },
+    /// The certificate is not about the expected seal, but about another or about public rows.
+    OtherData {
+        found: Option<Fingerprint>,
+    },
     InvalidClaims(StatementError),
     /// The claims are not the wanted ones.
     OtherClaims {
@@ -60,6 +64,7 @@ impl Error {
             Self::Rejected { reason, .. } => match reason {
                 Reason::UnexpectedFingerprint { .. } => "unexpected-fingerprint",
                 Reason::OtherCommitment { .. } => "other-commitment",
+                Reason::OtherData { .. } => "other-data",
                 Reason::InvalidClaims(_) => "invalid-claims",
                 Reason::OtherClaims { .. } => "other-claims",
                 Reason::InvalidCommitment(_) => "invalid-commitment",
@@ -87,6 +92,10 @@ impl fmt::Display for Reason {
             Self::OtherCommitment { named } => {
                 write!(f, "the certificate is about another commitment, with fingerprint {named}")
             }
+            Self::OtherData { found: Some(found) } => {
+                write!(f, "the certificate is about other sealed data, with fingerprint {found}")
+            }
+            Self::OtherData { found: None } => f.write_str("the certificate is about no sealed data"),
             Self::InvalidClaims(error) => write!(f, "the certificate's claims are not valid: {error}"),
             Self::OtherClaims { differences } => {
                 write!(f, "the certificate is about other claims: {}", differences.join("; "))

@@ -2,9 +2,11 @@
 
 mod error;
 
+use alloc::vec::Vec;
+
 pub use error::{Error, Reason};
 
-use crate::format::{Certificate, Commitment, Fingerprint, Kind, Schedule, Scheme};
+use crate::format::{Bundle, Certificate, Commitment, Fingerprint, Kind, Schedule, Scheme};
 use crate::proof::Rejection;
 use crate::protocol::Checker;
 use crate::report::Report;
@@ -20,6 +22,7 @@ pub fn verify(commitment: &[u8], certificate: &[u8]) -> Result<Report, Error> {
 pub struct Verifier<'a> {
     commitment: Commitment<'a>,
     fingerprint: Fingerprint,
+    expected_data: Option<Fingerprint>,
     /// Present once a certificate, and with it the commitment's proof, has been accepted.
     settled: Option<Checker>,
 }
@@ -34,8 +37,13 @@ impl<'a> Verifier<'a> {
             Some(expected) => {
                 Err(Error::Rejected { fingerprint, reason: Reason::UnexpectedFingerprint { expected } })
             }
-            None => Ok(Self { commitment, fingerprint, settled: None }),
+            None => Ok(Self { commitment, fingerprint, expected_data: None, settled: None }),
         }
+    }
+
+    /// From now on, rejects every certificate that is not about the seal with this fingerprint.
+    pub fn expect_data(&mut self, fingerprint: Fingerprint) {
+        self.expected_data = Some(fingerprint);
     }
 
     /// What the commitment says in the open.
@@ -61,12 +69,16 @@ impl<'a> Verifier<'a> {
     }
 
     fn report(&mut self, file: &[u8], wanted: Option<&Wanted>) -> Result<Report, Error> {
-        let certificate = Certificate::decode(file)
+        let mut certificate = Certificate::decode(file)
             .map_err(|cause| Error::Unreadable { file: Kind::Certificate, cause })?;
         let checked = self.check(&certificate, file.len(), wanted);
         self.settled =
             Some(checked.map_err(|reason| Error::Rejected { fingerprint: self.fingerprint, reason })?);
-        Ok(Report::new(self.model(), &certificate))
+        // What a certificate says beside public rows is the owner's word, so an auditor's own takes its place.
+        if let Some(wanted) = wanted {
+            certificate.claims.annotations = wanted.claims.annotations.clone();
+        }
+        Ok(Report::new(self.model(), certificate))
     }
 
     fn check(
@@ -78,6 +90,11 @@ impl<'a> Verifier<'a> {
         let Commitment { model, proof } = &self.commitment;
         if certificate.fingerprint != self.fingerprint {
             return Err(Reason::OtherCommitment { named: certificate.fingerprint });
+        }
+        let sealed = certificate.claims.sealed.as_deref();
+        let data = self.expected_data.and(sealed).map(|sealed| sealed.seal.fingerprint());
+        if data != self.expected_data {
+            return Err(Reason::OtherData { found: data });
         }
         let schedule = Schedule::new(model, self.fingerprint, certificate.scheme, &certificate.claims)
             .map_err(Reason::InvalidClaims)?;
@@ -93,27 +110,65 @@ impl<'a> Verifier<'a> {
             None => Checker::new(&model.architecture, &Commitment::context(model), proof)
                 .map_err(Reason::InvalidCommitment)?,
         };
-        if !schedule.fits(&certificate.certified(), file_bytes) {
+        if !schedule.fits(&certificate.boxes(), file_bytes) {
             return Err(Reason::InvalidProof(Rejection::TooShort));
         }
+        if let Some(sealed) = sealed {
+            let rules = sealed.rules(&model.architecture).map_err(Reason::InvalidClaims)?;
+            checker
+                .add_seal(&sealed.seal.table.context(), &sealed.seal, rules)
+                .map_err(Reason::InvalidProof)?;
+        }
         for (index, part) in certificate.parts.iter().enumerate() {
-            let batches = schedule.batches(index, &part.certified).map_err(|_| Reason::Incomplete)?;
-            if batches.len() != part.proofs.len() {
+            let mut proofs = part.proofs.iter().map(Vec::as_slice).enumerate();
+            for bundle in schedule.bundles(index, &part.boxes).map_err(|_| Reason::Incomplete)? {
+                add_bundle(
+                    &mut checker,
+                    certificate.scheme,
+                    &bundle.map_err(Reason::InvalidClaims)?,
+                    &mut proofs,
+                )?;
+            }
+            if proofs.next().is_some() {
                 return Err(Reason::Incomplete);
             }
-            for (batch, proof) in batches.iter().zip(&part.proofs) {
-                match certificate.scheme {
-                    Scheme::Version1 => v1::add_batch(&mut checker, &batch.context, &batch.cases, proof),
-                    Scheme::Version2 { depth } => {
-                        checker.add_batch(&batch.context, depth, &batch.cases, proof)
-                    }
-                }
-                .map_err(Reason::InvalidProof)?;
-            }
         }
-        checker.settle().map_err(Reason::InvalidProof)?;
-        Ok(checker)
+        checker.finish().map_err(Reason::InvalidProof)
     }
+}
+
+/// Takes the bundle's proofs from those of its part, each with its number there.
+fn add_bundle<'a>(
+    checker: &mut Checker,
+    scheme: Scheme,
+    bundle: &Bundle,
+    proofs: &mut impl Iterator<Item = (usize, &'a [u8])>,
+) -> Result<(), Reason> {
+    let mut next = |shared| {
+        proofs.next().map(|(number, proof)| (bundle.context(number, shared), proof)).ok_or(Reason::Incomplete)
+    };
+    let shared = if bundle.shared.is_empty() { None } else { Some(next(None)?) };
+    match &shared {
+        Some((context, proof)) => {
+            checker.add_shared(context, bundle.seal_lines.clone(), bundle.shared, proof)
+        }
+        None => checker.open_lines(bundle.seal_lines.clone()),
+    }
+    .map_err(Reason::InvalidProof)?;
+    let shared = shared.map(|(_, proof)| proof);
+    for places in &bundle.covers {
+        let (context, proof) = next(shared)?;
+        checker.add_cover(&context, &bundle.cover(places), proof).map_err(Reason::InvalidProof)?;
+    }
+    for batch in bundle.batches() {
+        let ((context, proof), cases) = (next(shared)?, bundle.cases(&batch));
+        match scheme {
+            Scheme::Version1 => v1::add_batch(checker, &context, &cases, proof),
+            Scheme::Version2 { depth } => checker.add_batch(&context, depth, &cases, proof),
+        }
+        .map_err(Reason::InvalidProof)?;
+    }
+    Ok(())
 }
 
 #[cfg(test)]

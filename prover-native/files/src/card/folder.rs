@@ -44,7 +44,12 @@ fn check_is_ours(folder: &Path, files: &[(&str, &[u8])]) -> Result<()> {
         let kind = if path.is_file() { kind_of(&path).map_err(unreadable)? } else { None };
         let is_of_a_card = path.is_file() && CARD_ENDINGS.iter().any(|ending| name.ends_with(ending));
         let cause = match name.as_str() {
-            _ if name.ends_with(".secret") || kind == Some(Kind::Secret) => "which must never be published",
+            _ if name.ends_with(".secret")
+                || name.ends_with(".opening")
+                || matches!(kind, Some(Kind::Secret | Kind::Opening)) =>
+            {
+                "which must never be published"
+            }
             _ if unchanged || name.starts_with('.') || name == "README.md" => continue,
             COMMITMENT => "which is of another model",
             _ if is_card && is_of_a_card => continue,

@@ -11,10 +11,11 @@ use panda_verifier::relations::{Advice, Choice, Group, Neurons, least_slope, slo
 use panda_verifier::statement::{Activation, Layer, VALUE_FRACTION};
 use rayon::prelude::*;
 
-use super::GridNetwork;
+use super::private_advice as private;
 use super::rounding::{rounded, scales};
 use super::witness::Witness;
-use crate::plan::{Plan, crown_pool_slopes, crown_slopes, extremes};
+use super::{GridNetwork, Opened};
+use crate::plan::{Cover, Plan, crown_pool_slopes, crown_slopes, extremes};
 
 const VALUE_UNIT: f64 = (1u64 << VALUE_FRACTION) as f64;
 /// A slope of 1.
@@ -30,6 +31,9 @@ pub(super) struct Advisor<'a> {
     pub groups: &'a [Group<'a>],
     /// By a case's place in the batch.
     pub plans: Vec<&'a Plan>,
+    pub opened: Option<&'a Opened<'a>>,
+    /// For a cover's circuit, which has no `groups`: by group, the tree of each case.
+    pub covers: Vec<Vec<&'a Cover>>,
 }
 
 /// The tensors that a choice is made from.
@@ -42,13 +46,26 @@ pub(super) fn reads(choice: &Choice) -> Vec<&Tensor> {
         Choice::Tangent { slopes, ahead, behind } => [ahead, behind].into_iter().chain(slopes).collect(),
         Choice::Scale { exact } => vec![exact],
         Choice::Rounded { exact, scale } => vec![exact, scale],
-        Choice::Multipliers { .. } => Vec::new(),
+        Choice::IsNegative { of: read }
+        | Choice::Items { cells: read }
+        | Choice::Class { labels: read, .. } => vec![read],
+        Choice::Middle { ends, .. } => ends.iter().collect(),
+        Choice::Multipliers { .. } | Choice::Tree(_) => Vec::new(),
     }
 }
 
-impl Advisor<'_> {
+impl<'a> Advisor<'a> {
+    /// For cases that are wholly public.
+    pub fn new(grid: &'a GridNetwork, groups: &'a [Group<'a>], plans: Vec<&'a Plan>) -> Self {
+        Self { grid, groups, plans, opened: None, covers: Vec::new() }
+    }
+
+    pub fn opened(&self) -> &Opened<'a> {
+        self.opened.expect("a circuit with private values comes with its stores")
+    }
+
     pub fn choose(&self, Advice { group, choice }: &Advice, witness: &Witness<'_>) -> Values {
-        let (group, limb_bits) = (&self.groups[*group], witness.circuit.limb_bits);
+        let limb_bits = witness.circuit.limb_bits;
         match choice {
             Choice::Mid { neurons, positive } => {
                 let unit = if *positive { VALUE_UNIT } else { -VALUE_UNIT };
@@ -56,7 +73,9 @@ impl Advisor<'_> {
                     mid[0] = (middle(neurons.activation, ranges) * unit).max(0.0) as i64;
                 })
             }
-            Choice::Slopes { neurons, pass, upper } => self.slopes(group, neurons, *pass, *upper, witness),
+            Choice::Slopes { neurons, pass, upper } => {
+                self.slopes(&self.groups[*group], neurons, *pass, *upper, witness)
+            }
             Choice::BottomSlopes { neurons } => {
                 self.for_outputs(neurons, witness, self.layer(neurons).pool_taps(), |_, ranges, slopes| {
                     let (tap, lower) = highest(ranges, 0);
@@ -67,7 +86,16 @@ impl Advisor<'_> {
             Choice::Rounded { exact, scale } => {
                 rounded(&witness.read(exact), &witness.read(scale), limb_bits)
             }
-            Choice::Multipliers { .. } => Values::new(self.multipliers(group)),
+            Choice::Multipliers { .. } => Values::new(self.multipliers(&self.groups[*group])),
+            Choice::IsNegative { of } => private::is_negative(&witness.read(of)),
+            Choice::Middle { ends, shift, positive } => {
+                private::middles(ends.each_ref().map(|end| witness.read(end)), *shift, *positive)
+            }
+            Choice::Items { cells } => {
+                private::items(self.opened().menus(), &witness.read(cells), cells.shape[1])
+            }
+            Choice::Class { labels, classes } => private::classes(&witness.read(labels), *classes),
+            Choice::Tree(part) => private::trees(&self.covers[*group], *part),
             Choice::Piece { .. } | Choice::Tangent { .. } => unreachable!("entries are chosen by column"),
         }
     }
@@ -85,22 +113,22 @@ impl Advisor<'_> {
         Values::new((0..reads[0].len()).map(|cell| entry(cell)[column]).collect::<Vec<_>>())
     }
 
-    /// From the slacks of a group's unsafe regions. It is in the units of the claim's own inequalities, with
+    /// From the slacks of a group's unsafe regions. They are in the units of the claim's own inequalities, with
     /// multipliers that sum to 1.
-    pub fn least_margin(&self, group: usize, slacks: &Values) -> f64 {
+    pub fn margins(&self, group: usize, slacks: &Values) -> Vec<f64> {
         let (group, slacks) = (&self.groups[group], slacks.all::<I256>());
         let (regions, multipliers) =
             (group.cases.iter().flat_map(|(_, case)| &case.unsafe_regions), self.multipliers(group));
-        let mut least = f64::INFINITY;
+        let mut margins = Vec::new();
         for ((region, multipliers), slack) in
             regions.zip(multipliers.chunks(group.kind.halfspaces)).zip(&*slacks)
         {
             let total: f64 =
                 region.iter().zip(multipliers).map(|(each, &weight)| each.scale * weight as f64).sum();
             let unit = VALUE_UNIT * (1u64 << LEVEL_FRACTION) as f64 * if total > 0.0 { total } else { 1.0 };
-            least = least.min((slack + 1i128).as_f64() / unit);
+            margins.push((slack + 1i128).as_f64() / unit);
         }
-        least
+        margins
     }
 
     fn multipliers(&self, Group { kind, cases }: &Group<'_>) -> Wiped<i64> {

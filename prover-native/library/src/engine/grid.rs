@@ -14,7 +14,7 @@ use sha2::{Digest, Sha256};
 use super::rows::signed_rows;
 
 /// The largest weight or bias, in magnitude.
-const MAX_WEIGHT: f64 = 1024.0;
+pub(crate) const MAX_WEIGHT: f64 = 1024.0;
 
 /// The network rounded to the public grid.
 pub struct GridNetwork {
@@ -41,12 +41,12 @@ impl GridNetwork {
         for (number, (layer, parameters)) in
             network.architecture.layers.iter().zip(&network.parameters).enumerate()
         {
-            weights.extend(matrices(layer, parameters).map_err(|(channel, what)| {
+            weights.extend(matrices(layer, parameters, network.architecture.bias_unit(number)).map_err(|(channel, what)| {
                 let unit = if layer.neurons.pixels() == 1 { "output" } else { "channel" };
                 // The message gives the place of the weight, and not its value.
                 Error::new(format!(
                     "affine layer {}, {unit} {channel}: {what} is beyond the limit of {MAX_WEIGHT} in magnitude, \
-                     after adjacent affine operations were folded; rescale the inputs or that layer",
+                     after adjacent affine operations were folded",
                     number + 1
                 ))
             })?);
@@ -118,11 +118,15 @@ impl WeightMatrix {
 }
 
 /// An error gives the channel of a number that is too large, and what that number is.
-fn matrices(layer: &Layer, parameters: &Parameters) -> Result<Vec<WeightMatrix>, (usize, &'static str)> {
+fn matrices(
+    layer: &Layer,
+    parameters: &Parameters,
+    bias_unit: u32,
+) -> Result<Vec<WeightMatrix>, (usize, &'static str)> {
     let channels = layer.neurons.channels;
     let by_channel = (0..channels).flat_map(|channel| parameters.bias.iter().skip(channel).step_by(channels));
     let mut biases = Wiped::new(parameters.bias.len());
-    biases.iter_mut().zip(by_channel).for_each(|(slot, bias)| *slot = *bias);
+    biases.iter_mut().zip(by_channel).for_each(|(slot, bias)| *slot = *bias / f64::from(1 << bias_unit));
 
     let mut matrices = Vec::new();
     for kernel in &parameters.kernels {

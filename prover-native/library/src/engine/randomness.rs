@@ -6,6 +6,14 @@ use panda_verifier::proof::uniform_scalar;
 use sha2::{Digest, Sha512};
 use zeroize::Zeroizing;
 
+/// From the operating system. It is boxed, so that moving it leaves no copy behind.
+pub(crate) fn fresh_seed() -> Result<Box<Zeroizing<[u8; 32]>>> {
+    let mut seed = Box::new(Zeroizing::new([0; 32]));
+    getrandom::fill(seed.as_mut_slice())
+        .map_err(|cause| Error::new(format!("the operating system gives no randomness: {cause}")))?;
+    Ok(seed)
+}
+
 /// SHA-512 of a label, a seed and a counter. A stored secret depends on this staying as it is.
 pub(super) struct Stream {
     /// Boxed, so that moving the stream leaves no copy behind.
@@ -20,12 +28,14 @@ impl Stream {
         stream
     }
 
-    /// Seeded by the operating system.
     pub fn fresh() -> Result<Self> {
-        let mut stream = Self::new(&[0; 32]);
-        getrandom::fill(stream.seed.as_mut_slice())
-            .map_err(|cause| Error::new(format!("the operating system gives no randomness: {cause}")))?;
-        Ok(stream)
+        Ok(Self { seed: fresh_seed()?, counter: 0 })
+    }
+
+    /// The scalar with this number, from 0.
+    pub fn scalar_at(&mut self, number: usize) -> Scalar {
+        self.counter = number as u64;
+        self.scalar()
     }
 
     // Its frame must lie where `drop` wipes.

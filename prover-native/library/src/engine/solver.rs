@@ -29,13 +29,13 @@ pub(super) struct Solver<'a> {
     spent: Vec<Vec<usize>>,
 }
 
-/// The witness, and the least margin of an unsafe region. `None` if a value outgrows its limbs.
+/// The witness, and the margin of each unsafe region. `None` if a value outgrows its limbs.
 pub(super) fn solve<'a>(
     circuit: &'a Circuit<Advice>,
     advisor: &'a Advisor<'a>,
     purpose: Purpose,
-) -> Option<(Witness<'a>, f64)> {
-    let (mut solver, mut margin, mut group) = (Solver::new(circuit, advisor, purpose), f64::INFINITY, 0);
+) -> Option<(Witness<'a>, Vec<f64>)> {
+    let (mut solver, mut margins, mut group) = (Solver::new(circuit, advisor, purpose), Vec::new(), 0);
     for definition in &circuit.definitions {
         checkpoint();
         let values = solver.find(definition);
@@ -46,12 +46,12 @@ pub(super) fn solve<'a>(
             return None;
         }
         if definition.check == REFUTED {
-            margin = margin.min(advisor.least_margin(group, &values));
+            margins.extend(advisor.margins(group, &values));
             group += 1;
         }
         solver.keep(definition, values);
     }
-    Some((solver.witness, margin))
+    Some((solver.witness, margins))
 }
 
 pub(super) fn fits_limbs(definition: &Definition<Advice>, [least, most]: [I256; 2], limb_bits: u32) -> bool {
@@ -81,7 +81,13 @@ impl<'a> Solver<'a> {
                 Values::new(all)
             }
             Source::Ones => Values::new(vec![1; tensor.cells()]),
-            Source::Given { matrix, first_column } => advisor.grid.weights[*matrix].part_at(*first_column),
+            Source::Given { matrix, first_column, lines: None } => {
+                advisor.grid.weights[*matrix].part_at(*first_column)
+            }
+            Source::Given { matrix, first_column, lines: Some(lines) } => {
+                let store = &advisor.opened().stores[matrix - advisor.grid.weights.len()];
+                store.pick(lines, *first_column..first_column + tensor.shape[1])
+            }
             Source::Blend { of, signs } => witness.read_number(*of).blend(*signs),
             Source::Derived(_) => witness.read(tensor),
             Source::Signed(advice) | Source::Limbs { hint: Hint::Advice(advice), .. } => {

@@ -1,11 +1,13 @@
 //! The prover's free choices for one case.
 
+mod cover;
 mod hull;
 mod pool;
 mod slopes;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use cover::{Cover, Parent};
 pub(crate) use hull::Hull;
 use panda_verifier::relations::Depth;
 pub use pool::crown_pool_slopes;

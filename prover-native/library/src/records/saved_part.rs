@@ -23,12 +23,12 @@ impl SavedPart {
     }
 
     pub fn encode(&self) -> Vec<u8> {
-        checksum::seal(Kind::Part, self.version, &[&self.job, &self.index.to_le_bytes(), &self.part.encode()])
+        checksum::pack(Kind::Part, self.version, &[&self.job, &self.index.to_le_bytes(), &self.part.encode()])
     }
 
     /// `path` is only for messages.
     pub fn decode(path: &Path, file: &[u8]) -> Result<Self> {
-        let mut fields = Fields::unseal(Kind::Part, path, file)?;
+        let mut fields = Fields::unpack(Kind::Part, path, file)?;
         let (job, index) = (*fields.take()?, fields.take_u32()?);
         let part = Part::decode(fields.rest).map_err(|cause| Error::in_file(path, cause))?;
         Ok(Self { version: fields.version, job, index, part })

@@ -33,7 +33,7 @@ impl Secret {
 
     /// `path` is only for messages.
     pub fn decode(path: &Path, file: &[u8]) -> Result<Self> {
-        let mut fields = Fields::unseal(Kind::Secret, path, file)?;
+        let mut fields = Fields::unpack(Kind::Secret, path, file)?;
         let mut seed = Box::new(Zeroizing::new([0; 32]));
         seed.copy_from_slice(fields.take::<32>()?);
         let (fingerprint, weights_digest) = (Fingerprint(*fields.take()?), *fields.take()?);
@@ -46,7 +46,7 @@ impl Secret {
     pub fn encode(&self) -> Zeroizing<Vec<u8>> {
         let header = Commitment { model: self.model.clone(), proof: &[] }.encode();
         let fields = [&self.seed[..], &self.fingerprint.0, &self.weights_digest, &header];
-        Zeroizing::new(checksum::seal(Kind::Secret, Commitment::version(&self.model), &fields))
+        Zeroizing::new(checksum::pack(Kind::Secret, Commitment::version(&self.model), &fields))
     }
 }
 

@@ -58,7 +58,7 @@ impl Shard {
     pub(crate) fn encode(&self) -> Vec<u8> {
         let counts = [self.share.number, self.share.count, self.total_parts].map(u32::to_le_bytes);
         let version = self.certificate.scheme.version();
-        checksum::seal(
+        checksum::pack(
             Kind::Shard,
             version,
             &[counts.as_flattened(), &self.statement, &self.certificate.encode()],
@@ -67,7 +67,7 @@ impl Shard {
 
     /// `path` is only for messages.
     pub fn decode(path: &Path, file: &[u8]) -> Result<Self> {
-        let mut fields = Fields::unseal(Kind::Shard, path, file)?;
+        let mut fields = Fields::unpack(Kind::Shard, path, file)?;
         let share = Share::new(fields.take_u32()?, fields.take_u32()?);
         let (total_parts, statement) = (fields.take_u32()?, *fields.take()?);
         let certificate = Certificate::decode(fields.rest).map_err(|cause| Error::in_file(path, cause))?;

@@ -10,13 +10,19 @@ use super::region::Region;
 use super::rows::Rows;
 use super::work::pixel_work;
 
-const STEPS: u32 = 30;
-/// Each step is this much shorter than the one before. The first reaches the region's edge from its centre.
-const SHRINK: f64 = 0.87;
+const THOROUGH: Effort = Effort { most_starts: 32, steps: 30, shrink: 0.87 };
 /// Small networks get more than 10 starts, up to this many multiply-adds for one run of them all.
 const SMALL_WORK: usize = 1 << 22;
 /// Large networks get fewer, to stay within this many.
 const MOST_WORK: usize = 1 << 30;
+
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    pub(super) most_starts: usize,
+    pub(super) steps: u32,
+    /// Each step is this much shorter than the one before. The first reaches the region's edge from its centre.
+    pub(super) shrink: f64,
+}
 
 /// An input of the region, and how far its outputs are from the nearest unsafe region.
 pub(super) struct Probe {
@@ -37,12 +43,16 @@ pub(super) struct Evaluation {
 
 /// The input with the least slack that the search meets. It stops once the slack is below `enough`.
 pub(super) fn descend(problem: &Problem, enough: f64) -> Probe {
+    descend_with(problem, enough, THOROUGH)
+}
+
+pub(super) fn descend_with(problem: &Problem, enough: f64, effort: Effort) -> Probe {
     let region = &problem.inputs;
     let (mut best_point, mut least_slack) = (region.centre.clone(), f64::INFINITY);
     let targets = nearest_regions(problem);
-    let mut points = starts(problem, targets.len());
+    let mut points = starts(problem, targets.len(), effort.most_starts);
     let mut stride = 1.0;
-    for _ in 0..STEPS {
+    for _ in 0..effort.steps {
         checkpoint();
         let evaluation = evaluate(problem, &points);
         let mut downhill = Rows::zeros(points.height(), problem.output_patch());
@@ -59,7 +69,7 @@ pub(super) fn descend(problem: &Problem, enough: f64) -> Probe {
             break;
         }
         step(region, &mut points, &input_gradient(problem, &evaluation, downhill), stride);
-        stride *= SHRINK;
+        stride *= effort.shrink;
     }
     let mut input = vec![0.0; best_point.len()];
     problem.architecture.input_order().zip(best_point).for_each(|(index, x)| input[index] = x);
@@ -90,14 +100,14 @@ fn nearest_regions<'a>(problem: &'a Problem) -> Vec<&'a [Condition]> {
 }
 
 /// The centre once for each region, then random inputs.
-fn starts(problem: &Problem, regions: usize) -> Rows {
+pub(super) fn starts(problem: &Problem, regions: usize, most: usize) -> Rows {
     let architecture = problem.architecture;
     let work: usize = architecture
         .layers
         .iter()
         .map(|layer| layer.neurons.pixels() * pixel_work(architecture, layer))
         .sum();
-    let count = (SMALL_WORK / work).clamp(10, 32).min(MOST_WORK / work).max(1);
+    let count = (SMALL_WORK / work).max(10).min(most).min(MOST_WORK / work).max(1);
     let (mut random, input) = (ChaCha8Rng::seed_from_u64(0), Patch::whole(architecture.input));
     let (mut points, mut corner) = (Rows::zeros(count, input), Rows::zeros(1, input));
     for (index, point) in points.iter_mut().enumerate() {
@@ -112,6 +122,13 @@ fn starts(problem: &Problem, regions: usize) -> Rows {
 
 fn furthest_condition<'a>(region: &'a [Condition], outputs: &[f64]) -> Option<(&'a Condition, f64)> {
     region.iter().map(|condition| (condition, condition.slack(outputs))).max_by(|a, b| a.1.total_cmp(&b.1))
+}
+
+/// How far the centre's outputs are from the nearest unsafe region.
+pub(super) fn centre_slack(problem: &Problem) -> f64 {
+    let outputs = evaluate_centre(problem).outputs;
+    let furthest = problem.unsafe_regions.iter().filter_map(|all| furthest_condition(all, &outputs.entries));
+    furthest.map(|(_, slack)| slack).fold(f64::INFINITY, f64::min)
 }
 
 pub(super) fn evaluate_centre(problem: &Problem) -> Evaluation {

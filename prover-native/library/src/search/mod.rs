@@ -21,12 +21,16 @@ mod relaxation;
 mod replay;
 mod rows;
 mod snap;
+mod split;
 #[cfg(test)]
 mod tests;
+mod value;
 mod work;
 
 pub(crate) use assess::{Assessment, assess, estimate};
-pub(crate) use attack::attack;
 pub use attack::{Counterexample, Evidence};
+pub(crate) use attack::{attack, attack_at};
 pub(crate) use radius::max_radius;
+pub(crate) use split::{Leaf, Splitting, Tree, forecast, split};
+pub(crate) use value::{anchored, attacked_values, bounded_values, output_ranges};
 pub(crate) use work::estimate_work;

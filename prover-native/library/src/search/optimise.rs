@@ -8,6 +8,7 @@ use super::rows::dot;
 use super::work::row_work;
 
 const STEPS: usize = 100;
+const FIRST_RATE: f64 = 0.3;
 /// Progress is judged over this many steps.
 const WINDOW: usize = 6;
 /// The multiply-adds that one run may spend on bounds. It limits the steps on large networks.
@@ -23,7 +24,7 @@ pub(super) fn optimise<'a>(start: &Relaxation<'a>, first: usize, goal: f64) -> (
     }
     let mut current = start.clone();
     current.restart(first);
-    let mut adam = Adam::new(&mut current.choices);
+    let mut adam = Adam::new(&mut current.choices, FIRST_RATE);
     let mut records: Vec<f64> = Vec::new();
     loop {
         let margins = current.margins();
@@ -35,22 +36,27 @@ pub(super) fn optimise<'a>(start: &Relaxation<'a>, first: usize, goal: f64) -> (
         if !margin.is_finite() || margin >= goal || records.len() > steps || is_hopeless(&records, steps) {
             return best;
         }
-        // A soft minimum, which sharpens as the goal comes near.
-        let softness = 0.25 * (goal - margin);
-        let mut weights: Vec<f64> =
-            margins.iter().map(|other| libm::exp((margin - other) / softness)).collect();
-        let total: f64 = weights.iter().sum();
-        weights.iter_mut().for_each(|weight| *weight /= total);
-        let mut gradient = gradient(&current, &weights, first);
-        // Multipliers count only in proportion to each other.
-        for (by, multipliers) in gradient.multipliers.iter_mut().zip(current.choices.multipliers.iter()) {
-            let mean = dot(by, multipliers);
-            by.iter_mut().for_each(|by| *by -= mean);
-        }
-        adam.ascend(&mut current.choices, &mut gradient);
-        current.choices.multipliers.iter_mut().for_each(|multipliers| normalise(multipliers));
+        climb(&mut current, &mut adam, first, &margins, goal);
         current.refresh(first);
     }
+}
+
+/// One step from a state whose margins are these, and short of the goal. It leaves the bounds out of date.
+pub(super) fn climb(current: &mut Relaxation, adam: &mut Adam, first: usize, margins: &[f64], goal: f64) {
+    let margin = least(margins);
+    // A soft minimum, which sharpens as the goal comes near.
+    let softness = 0.25 * (goal - margin);
+    let mut weights: Vec<f64> = margins.iter().map(|other| libm::exp((margin - other) / softness)).collect();
+    let total: f64 = weights.iter().sum();
+    weights.iter_mut().for_each(|weight| *weight /= total);
+    let mut gradient = gradient(current, &weights, first);
+    // Multipliers count only in proportion to each other.
+    for (by, multipliers) in gradient.multipliers.iter_mut().zip(current.choices.multipliers.iter()) {
+        let mean = dot(by, multipliers);
+        by.iter_mut().for_each(|by| *by -= mean);
+    }
+    adam.ascend(&mut current.choices, &mut gradient);
+    current.choices.multipliers.iter_mut().for_each(|multipliers| normalise(multipliers));
 }
 
 /// How many steps the passes from target `first` on may take. It depends on no weight.
@@ -72,29 +78,29 @@ fn is_hopeless(records: &[f64], steps: usize) -> bool {
     records.len() > WINDOW && latest + (latest - earlier) * windows_left * 0.5 < 0.0
 }
 
-fn normalise(multipliers: &mut [f64]) {
+pub(super) fn normalise(multipliers: &mut [f64]) {
     let (total, count) = (multipliers.iter().sum::<f64>(), multipliers.len() as f64);
     multipliers.iter_mut().for_each(|one| *one = if total > 0.0 { *one / total } else { 1.0 / count });
 }
 
 /// Adam (Kingma and Ba) with a falling rate, for values between 0 and 1.
-struct Adam {
+pub(super) struct Adam {
     moments: Zeroizing<Vec<[f64; 2]>>,
+    first_rate: f64,
     step: f64,
 }
 
 impl Adam {
-    const FIRST_RATE: f64 = 0.3;
     const DECAY: f64 = 0.96;
     /// Shorter than is usual, since gradients are exact and shrink fast as the bounds tighten.
     const MEMORY: [f64; 2] = [0.6, 0.9];
 
-    fn new(choices: &mut Choices) -> Self {
-        Self { moments: Zeroizing::new(vec![[0.0; 2]; choices.values_mut().count()]), step: 0.0 }
+    pub(super) fn new(choices: &mut Choices, first_rate: f64) -> Self {
+        Self { moments: Zeroizing::new(vec![[0.0; 2]; choices.values_mut().count()]), first_rate, step: 0.0 }
     }
 
     fn ascend(&mut self, choices: &mut Choices, gradient: &mut Choices) {
-        let rate = Self::FIRST_RATE * libm::pow(Self::DECAY, self.step);
+        let rate = self.first_rate * libm::pow(Self::DECAY, self.step);
         self.step += 1.0;
         let filled = Self::MEMORY.map(|memory| 1.0 - libm::pow(memory, self.step));
         for ((value, by), [mean, square]) in

@@ -1,10 +1,10 @@
-//! The largest radius at which a decision is certified.
+//! The largest radius at which a claim about a row is certified.
 
-use panda_verifier::statement::{Claim, ClaimBody, Decision, Number, Radius};
+use std::sync::Arc;
 
-use super::assess::assess;
-use crate::engine::GridNetwork;
-use crate::plan::{Method, Strategy};
+use panda_verifier::statement::{Neighbourhood, Number, Prediction, Radius};
+
+use crate::plan::Method;
 
 /// Radii have three digits, so each power of ten has this many rungs on the ladder of candidates.
 const DECADE: u32 = 900;
@@ -13,19 +13,15 @@ const TOP: u32 = 1 + 15 * DECADE;
 
 /// A radius of three digits that is certified while the next one up is not, or `None` if even 0 is not.
 ///
-/// The decision's own radius gives only the kind; with a radius per feature, each listed feature gets the same.
+/// The claim's own radius gives only the kind; with a radius per feature, each listed feature gets the same.
 /// The search ends at 1e6, or where the radius covers all of the valid range.
-pub(crate) fn max_radius(grid: &GridNetwork, decision: &Decision, strategy: Strategy) -> Option<Number> {
-    let architecture = &grid.network().architecture;
-    let certified = |radius, method| {
-        let claim = Claim { name: String::new(), body: ClaimBody::Decision(with_radius(decision, radius)) };
-        let cases = claim.cases(architecture);
-        cases.is_ok_and(|cases| {
-            cases.iter().all(|case| assess(grid, case, Strategy { method, ..strategy }).certified())
-        })
-    };
-    let width = decision.clip.map_or(f64::INFINITY, |clip| clip.high.to_f64() - clip.low.to_f64());
-    largest(width, strategy.method, certified)
+pub(crate) fn max_radius(
+    prediction: &Prediction,
+    method: Method,
+    certified: impl Fn(Prediction, Method) -> bool,
+) -> Option<Number> {
+    let width = prediction.around.clip.map_or(f64::INFINITY, |clip| clip.high.to_f64() - clip.low.to_f64());
+    largest(width, method, |radius, method| certified(with_radius(prediction, radius), method))
 }
 
 pub(super) fn largest(
@@ -64,13 +60,14 @@ fn radius_at(rung: u32) -> Number {
     rung.checked_sub(1).and_then(number).unwrap_or(Number::ZERO)
 }
 
-fn with_radius(decision: &Decision, radius: Number) -> Decision {
-    let radius = match &decision.radius {
+fn with_radius(prediction: &Prediction, radius: Number) -> Prediction {
+    let radius = match &prediction.around.radius {
         Radius::Uniform(_) => Radius::Uniform(radius),
         Radius::Euclidean(_) => Radius::Euclidean(radius),
         Radius::PerFeature(listed) => {
             Radius::PerFeature(listed.iter().map(|entry| (entry.0, radius)).collect())
         }
     };
-    Decision { radius, ..decision.clone() }
+    let around = Arc::new(Neighbourhood { radius, ..Neighbourhood::clone(&prediction.around) });
+    Prediction { around, ..prediction.clone() }
 }

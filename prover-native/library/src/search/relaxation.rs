@@ -68,6 +68,12 @@ impl<'a> Relaxation<'a> {
         crown
     }
 
+    /// The same choices for another region of inputs. The bounds stay as they are until they are refreshed.
+    pub(super) fn moved_to<'b>(&self, problem: &'b Problem<'b>) -> Relaxation<'b> {
+        let Self { depth, choices, bounds, is_flat, .. } = self.clone();
+        Relaxation { problem, depth, choices, bounds, is_flat }
+    }
+
     /// The same with flat lines in the last pass.
     pub(super) fn flattened(&self) -> Self {
         let mut flat = Self { is_flat: true, ..self.clone() };
@@ -106,6 +112,14 @@ impl<'a> Relaxation<'a> {
     pub(super) fn refresh(&mut self, first: usize) {
         for layer in first..self.last_target() {
             self.bounds[layer] = self.bound_layer(layer);
+        }
+    }
+
+    /// The same for some rising ends of one layer's neurons, numbered as in [`Forms::of_ends`].
+    pub(super) fn refresh_ends(&mut self, layer: usize, ends: &[usize]) {
+        let reaches = self.reaches(layer, ends);
+        for (end, reach) in ends.iter().zip(reaches.iter().flat_map(|block| block.iter())) {
+            self.bounds[layer][end / 2][end % 2] = sign(*end) * reach;
         }
     }
 
@@ -164,16 +178,20 @@ impl<'a> Relaxation<'a> {
     }
 
     fn bound_layer(&self, layer: usize) -> Pairs {
-        let (pass, neurons) = (self.pass(layer), self.problem.layers[layer].bias.len());
-        let ends: Vec<usize> = (0..2 * neurons).collect();
-        let blocks = self.blocks(layer, &ends, pass.block_height());
-        let reaches: Vec<Buffer> =
-            blocks.par_iter().map(|ends| pass.bounds(Forms::of_ends(self.problem, layer, ends))).collect();
+        let neurons = self.problem.layers[layer].bias.len();
+        let reaches = self.reaches(layer, &Vec::from_iter(0..2 * neurons));
         let mut bounds = zero_pairs(neurons);
         for (end, reach) in reaches.iter().flat_map(|block| block.iter()).enumerate() {
             bounds[end / 2][end % 2] = sign(end) * reach;
         }
         bounds
+    }
+
+    /// An upper bound on the form of each end, in blocks.
+    fn reaches(&self, layer: usize, ends: &[usize]) -> Vec<Buffer> {
+        let pass = self.pass(layer);
+        let blocks = self.blocks(layer, ends, pass.block_height());
+        blocks.par_iter().map(|ends| pass.bounds(Forms::of_ends(self.problem, layer, ends))).collect()
     }
 
     fn margins_of(&self, mixtures: &[Mixture]) -> Vec<f64> {
@@ -186,7 +204,7 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Puts all of each region's weight on its best condition.
-    fn choose_single_conditions(&mut self) {
+    pub(super) fn choose_single_conditions(&mut self) {
         let regions = &self.problem.unsafe_regions;
         let singles: Vec<Mixture> =
             regions.iter().flat_map(|all| all.chunks(1)).map(|one| (one, &[1.0][..])).collect();

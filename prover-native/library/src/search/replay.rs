@@ -32,7 +32,8 @@ pub(super) fn replay(network: &Network, input: &[Number], regions: &[Vec<Conditi
 /// Each score in float32 arithmetic, with the summed size of its terms.
 pub(super) fn float32_scores(network: &Network, point: &[f64]) -> Vec<(f32, f64)> {
     let architecture = &network.architecture;
-    let mut levels = vec![Level::new(architecture.input_order().map(|index| point[index] as f32).collect())];
+    let mut levels =
+        vec![Level::new(network.input_level(point).into_iter().map(|value| value as f32).collect())];
     let mut sums = Zeroizing::new(Vec::new());
     for (layer, parameters) in architecture.layers.iter().zip(&network.parameters) {
         let sum = |neuron| neuron_sum(architecture, layer, parameters, &levels, neuron);
@@ -47,7 +48,9 @@ pub(super) fn float32_scores(network: &Network, point: &[f64]) -> Vec<(f32, f64)
         };
         levels.push(Level::new((0..output.cells()).map(value).collect()));
     }
-    sums.to_vec()
+    sums.iter()
+        .map(|(sum, size)| (sum * network.output_unit() as f32, size * network.output_unit()))
+        .collect()
 }
 
 fn neuron_sum(

@@ -3,23 +3,23 @@
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{ToPrimitive, Zero};
-use panda_verifier::statement::{Decision, Interval, Number, Radius, Sensitive};
+use panda_verifier::statement::{Interval, Number, Prediction, Radius, Sensitive};
 
 pub(super) fn snap_into_box(point: &[f64], intervals: &[Interval]) -> Vec<Number> {
     point.iter().zip(intervals).map(|(&x, interval)| snap_into_interval(x, interval)).collect()
 }
 
-pub(super) fn snap_into_neighbourhood(point: &[f64], decision: &Decision) -> Option<Vec<Number>> {
-    let radii = radii(point, decision)?;
+pub(super) fn snap_into_neighbourhood(point: &[f64], prediction: &Prediction) -> Option<Vec<Number>> {
+    let radii = radii(point, prediction)?;
     let coordinate = |((&x, &centre), radius): ((&f64, &Number), BigRational)| {
         let (mut low, mut high) = (exact(centre) - &radius, exact(centre) + radius);
-        if let Some(clip) = decision.clip {
+        if let Some(clip) = prediction.around.clip {
             (low, high) = (low.max(exact(clip.low)), high.min(exact(clip.high)));
         }
         float32_between(x, &low, &high).unwrap_or(centre)
     };
-    let mut input: Vec<Number> = point.iter().zip(&decision.centre).zip(radii).map(coordinate).collect();
-    for sensitive in &decision.sensitive {
+    let mut input: Vec<Number> = point.iter().zip(prediction.point()).zip(radii).map(coordinate).collect();
+    for sensitive in &prediction.around.sensitive {
         match sensitive {
             Sensitive::Values { feature, values } => {
                 let distance = |value: &Number| (value.to_f64() - point[*feature]).abs();
@@ -44,8 +44,8 @@ pub(super) fn snap_into_neighbourhood(point: &[f64], decision: &Decision) -> Opt
 }
 
 /// How far each input may move. In a ball, these are the sides of an inner box with a corner near the point.
-fn radii(point: &[f64], decision: &Decision) -> Option<Vec<BigRational>> {
-    match &decision.radius {
+fn radii(point: &[f64], prediction: &Prediction) -> Option<Vec<BigRational>> {
+    match &prediction.around.radius {
         Radius::Uniform(radius) => Some(vec![exact(*radius); point.len()]),
         Radius::PerFeature(listed) => {
             let mut radii = vec![BigRational::zero(); point.len()];
@@ -54,7 +54,7 @@ fn radii(point: &[f64], decision: &Decision) -> Option<Vec<BigRational>> {
         }
         Radius::Euclidean(radius) => {
             let offsets =
-                || point.iter().zip(&decision.centre).map(|(x, centre)| (x - centre.to_f64()).abs());
+                || point.iter().zip(prediction.point()).map(|(x, centre)| (x - centre.to_f64()).abs());
             let length = offsets().map(|offset| offset * offset).sum::<f64>().sqrt();
             // The last factor outweighs all rounding in the sum.
             let scale = (radius.to_f64() / length).min(1.0) * (1.0 - 1e-9);

@@ -1,82 +1,167 @@
 //! Whether claims can be certified, and the plans that prove them.
 
+use std::borrow::Cow;
+
 use panda_base::error::{Error, Result};
 use panda_verifier::{
-    protocol::{BATCH_COST, Prices},
-    statement::{Architecture, Case, Claim, quote},
+    protocol::{BATCH_COST, MAX_COST, Prices, cover_cost},
+    relations::MAX_BOXES,
+    statement::{Architecture, Case, Claim, Extent, Label, MAX_CASES, VALUE_FRACTION, quote},
 };
 use rayon::prelude::*;
+use zeroize::Zeroizing;
 
-use super::Progress;
+use super::{Boxes, Outcome, Progress, Revealed};
 use crate::{
     engine::GridNetwork,
-    plan::{Plan, Strategy},
-    search,
+    plan::{Method, Plan, Strategy},
+    search::{self, Leaf, Splitting, Tree},
 };
 
 /// Dearer cases use every core by themselves, and several at once would only take more memory.
 const SMALL_COST: u64 = BATCH_COST / 8;
 
-/// What became of a claim. A margin is the least over the claim's cases; only the owner sees it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Outcome {
-    Certified {
-        margin: f64,
-    },
-    /// The bounds do not rule out an unsafe output.
-    Short {
-        margin: f64,
-    },
-    /// The bounds grow beyond what a proof can hold.
-    BoundsTooLarge,
-    /// Taken from an interrupted run, whose files hold no margins.
-    Resumed {
-        certified: bool,
-    },
+/// A claim's outcome, and how it was reached.
+pub(super) struct Assessed {
+    pub outcome: Outcome,
+    /// The cells of a hidden label.
+    pub label: Zeroizing<Vec<i64>>,
+    /// Each case as a public one, and its boxes. If the claim is not certified, each is one box with its best plan.
+    pub cases: Vec<(Case, Tree)>,
+    /// A case, and a point at which splitting found it to have no slack.
+    pub suspect: Option<(usize, Vec<f64>)>,
 }
 
-impl Outcome {
-    pub fn certified(self) -> bool {
-        matches!(self, Self::Certified { .. } | Self::Resumed { certified: true })
-    }
-
-    pub fn margin(self) -> Option<f64> {
-        match self {
-            Self::Certified { margin } | Self::Short { margin } => Some(margin),
-            Self::BoundsTooLarge | Self::Resumed { .. } => None,
-        }
+impl From<Outcome> for Assessed {
+    fn from(outcome: Outcome) -> Self {
+        Self { outcome, label: Zeroizing::default(), cases: Vec::new(), suspect: None }
     }
 }
 
 pub(super) fn cases_of(claim: &Claim, architecture: &Architecture) -> Result<Vec<Case>> {
-    claim.cases(architecture).map_err(|cause| Error::new(format!("claim {}: {cause}", quote(&claim.name))))
+    claim.cases(architecture).map_err(|cause| Error::new(cause.to_string()))
 }
 
 /// A network, and how to look for plans about it.
-pub(super) struct Assessor<'a> {
-    grid: &'a GridNetwork,
-    strategy: Strategy,
+#[derive(Clone)]
+pub struct Assessor<'a> {
+    pub(super) grid: &'a GridNetwork,
+    pub(super) strategy: Strategy,
+    pub(super) boxes: Boxes,
+    /// If present, the claims are its own.
+    pub(super) revealed: Option<&'a Revealed<'a>>,
     prices: Prices,
 }
 
 impl<'a> Assessor<'a> {
-    pub(super) fn new(grid: &'a GridNetwork, strategy: Strategy) -> Self {
-        Self { grid, strategy, prices: Prices::new(&grid.network().architecture, strategy.depth) }
+    pub fn new(grid: &'a GridNetwork, strategy: Strategy) -> Self {
+        let prices = Prices::new(grid.architecture(), strategy.depth);
+        Self { grid, strategy, boxes: Boxes::ONE, revealed: None, prices }
     }
 
-    /// The outcome and, for a certified claim, a plan for each case.
-    pub(super) fn assess(&self, claim: &Claim) -> Result<(Outcome, Vec<Plan>)> {
-        let cases = self.cases(claim)?;
-        let assess_case = |case: &Case| search::assess(self.grid, case, self.strategy);
-        let assessed = map(&cases, self.are_small(&cases), assess_case);
-        let least = assessed.iter().try_fold(f64::INFINITY, |least, case| Some(least.min(case.margin?)));
-        Ok(match least {
-            None => (Outcome::BoundsTooLarge, Vec::new()),
-            Some(margin) if assessed.iter().all(search::Assessment::certified) => {
-                (Outcome::Certified { margin }, assessed.into_iter().map(|case| case.plan).collect())
+    pub fn with(self, boxes: Boxes, revealed: Option<&'a Revealed<'a>>) -> Self {
+        Self { boxes, revealed, ..self }
+    }
+
+    pub(super) fn assess(&self, claim: &Claim) -> Result<Assessed> {
+        let (cases, prediction) = (self.cases(claim)?, claim.body.prediction());
+        let most_boxes = self.most_boxes(claim, &cases)?;
+        if self.revealed.is_some() && prediction.is_some_and(|prediction| !prediction.covers_its_centre()) {
+            return Ok(Outcome::LeftOut.into());
+        }
+        Ok(match prediction.map(|prediction| prediction.label) {
+            Some(Label::Hidden) => self.assess_values(&cases, most_boxes),
+            Some(Label::Class(class)) => {
+                let label = Zeroizing::new(vec![(class as i64) << VALUE_FRACTION]);
+                Assessed { label, ..self.assess_cases(cases, most_boxes) }
             }
-            Some(margin) => (Outcome::Short { margin }, Vec::new()),
+            _ => self.assess_cases(cases, most_boxes),
         })
+    }
+
+    /// The middle of plain bounds is best for those. Tighter ones close in on the outputs' true range.
+    fn assess_values(&self, cases: &[Case], most_boxes: usize) -> Assessed {
+        let with_values = |values: &[i64], most_boxes| {
+            let anchored = cases.iter().map(|case| search::anchored(case, values, 0)).collect();
+            Assessed { label: values.to_vec().into(), ..self.assess_cases(anchored, most_boxes) }
+        };
+        let network = self.grid.network();
+        let mut values = Zeroizing::new(search::bounded_values(network, cases, self.strategy.depth));
+        let first = with_values(&values, 1);
+        if first.outcome.certified() || self.strategy.method == Method::Crown && most_boxes == 1 {
+            return first;
+        }
+        search::attacked_values(network, cases, &mut values);
+        let second = with_values(&values, most_boxes);
+        if second.outcome.margin() > first.outcome.margin() { second } else { first }
+    }
+
+    fn assess_cases(&self, cases: Vec<Case>, most_boxes: usize) -> Assessed {
+        let whole =
+            map(&cases, self.are_small(&cases), |case| search::assess(self.grid, case, self.strategy));
+        if most_boxes == 1 && whole.iter().any(|case| case.margin.is_none()) {
+            return Outcome::BoundsTooLarge.into();
+        }
+        let as_tree = |(case, whole): (Case, search::Assessment)| {
+            let margin = whole.margin.unwrap_or(f64::NEG_INFINITY);
+            let leaf = Leaf { node: 0, case: case.clone(), margin, plan: Some(whole.plan) };
+            (case, Tree { cuts: Vec::new(), leaves: vec![leaf] })
+        };
+        let mut cases: Vec<(Case, Tree)> = cases.into_iter().zip(whole).map(as_tree).collect();
+        let (mut suspect, mut reached) = (None, None);
+        for (index, (case, tree)) in cases.iter_mut().enumerate().filter(|_| most_boxes > 1) {
+            if tree.leaves[0].margin > 0.0 {
+                continue;
+            }
+            match search::split(self.grid, case, self.strategy, most_boxes) {
+                Splitting::Certified(split) => {
+                    *tree = split;
+                    continue;
+                }
+                Splitting::Breach(point) => suspect = Some((index, point)),
+                Splitting::Open { margin, .. } => reached = Some(margin.max(tree.leaves[0].margin).min(0.0)),
+            }
+            break;
+        }
+        let leaves = cases.iter().flat_map(|(_, tree)| &tree.leaves);
+        let margin = reached.unwrap_or_else(|| leaves.map(|leaf| leaf.margin).fold(f64::INFINITY, f64::min));
+        let needed = cases.iter().map(|(_, tree)| tree.leaves.len()).max().unwrap_or(1);
+        let outcome = match self.boxes {
+            _ if margin == f64::NEG_INFINITY => Outcome::BoundsTooLarge,
+            _ if margin <= 0.0 => Outcome::Short { margin },
+            Boxes::Exactly(boxes) => Outcome::Certified { margin, boxes },
+            Boxes::Auto => Outcome::Certified { margin, boxes: needed.next_power_of_two() },
+        };
+        Assessed { outcome, label: Zeroizing::default(), cases, suspect }
+    }
+
+    /// A tree keeps only some of its plans. The others are found again.
+    pub(super) fn plan<'l>(&self, leaf: &'l Leaf) -> Cow<'l, Plan> {
+        let again = || Cow::Owned(search::assess(self.grid, &leaf.case, self.strategy).plan);
+        leaf.plan.as_ref().map_or_else(again, Cow::Borrowed)
+    }
+
+    /// Refuses a number of boxes that no certificate can hold.
+    fn most_boxes(&self, claim: &Claim, cases: &[Case]) -> Result<usize> {
+        let refuse = |cause: &str| {
+            Err(Error::new(format!("--split {}: claim {} {cause}", self.boxes, quote(&claim.name))))
+        };
+        let fits = |boxes: usize| {
+            cases.len() * boxes <= MAX_CASES
+                && cover_cost(self.grid.architecture(), boxes).total() <= MAX_COST / 8
+        };
+        let most = || (0..=MAX_BOXES.ilog2()).map(|bits| 1 << bits).rfind(|&boxes| fits(boxes)).unwrap_or(1);
+        match self.boxes {
+            Boxes::Exactly(1) => Ok(1),
+            _ if cases.iter().any(|case| matches!(case.extent, Extent::Ball(_))) => {
+                refuse("is about a Euclidean ball, and only a box can be split")
+            }
+            Boxes::Exactly(boxes) if fits(boxes) => Ok(boxes),
+            Boxes::Exactly(_) => {
+                refuse(&format!("has too many cases or inputs for that; {} boxes fit", most()))
+            }
+            Boxes::Auto => Ok(most()),
+        }
     }
 
     /// Does `work` for each claim, several at once where they are small. Results keep the claims' order.
@@ -91,8 +176,12 @@ impl<'a> Assessor<'a> {
         map(claims, small, |claim| work(claim).inspect(|_| progress.advance(1))).into_iter().collect()
     }
 
-    fn cases(&self, claim: &Claim) -> Result<Vec<Case>> {
-        cases_of(claim, &self.grid.network().architecture)
+    /// They are public, but for a hidden value.
+    pub(super) fn cases(&self, claim: &Claim) -> Result<Vec<Case>> {
+        match self.revealed.zip(claim.body.prediction()) {
+            Some((revealed, prediction)) => revealed.cases(&claim.name, prediction, self.grid.architecture()),
+            None => cases_of(claim, self.grid.architecture()),
+        }
     }
 
     fn are_small(&self, cases: &[Case]) -> bool {

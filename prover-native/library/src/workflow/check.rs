@@ -1,74 +1,136 @@
 //! What would be certified and why not, without cryptography.
 
+use std::sync::Arc;
+
 use panda_base::{
     error::{Error, Result},
     network::Network,
     timing::phase,
 };
-use panda_verifier::statement::{Claim, ClaimBody, Decision, Number, Radius};
+use panda_verifier::statement::{Case, Claim, ClaimBody, Extent, Label, Number, Prediction};
 
-use super::{Outcome, Progress, assess::Assessor};
+use super::{Assessor, Boxes, Outcome, Progress, assess::Assessed};
 use crate::{
-    engine::GridNetwork,
-    plan::Strategy,
+    plan::{Method, Strategy},
     search::{self, Evidence},
 };
+
+/// Splitting is forecast for this many claims, of at most this many cases together.
+const FORECAST_CLAIMS: usize = 3;
+const FORECAST_CASES: usize = 30;
+const FEW_INPUTS: usize = 16;
 
 pub struct Finding {
     pub outcome: Outcome,
     /// Without a breach, a claim that is not certified may still be true.
     pub evidence: Option<Evidence>,
+    /// For a claim about values: the least and the greatest that the bounds allow each output.
+    pub ranges: Option<Vec<[f64; 2]>>,
+}
+
+impl Finding {
+    /// Whether the claim is not certified, though nothing speaks against it.
+    pub(super) fn is_open(&self) -> bool {
+        matches!(self.outcome, Outcome::Short { .. } | Outcome::BoundsTooLarge) && self.evidence.is_none()
+    }
 }
 
 /// Assesses each claim, and attacks those that fail. [`Workload::admit`](super::Workload::admit) comes first.
-pub fn check(
-    grid: &GridNetwork,
-    claims: &[Claim],
-    strategy: Strategy,
-    progress: &dyn Progress,
-) -> Result<Vec<Finding>> {
+pub fn check(assessor: &Assessor, claims: &[Claim], progress: &dyn Progress) -> Result<Vec<Finding>> {
     progress.begin("Checking claims", claims.len());
-    let assessor = Assessor::new(grid, strategy);
+    let network = assessor.grid.network();
     let examine = |claim: &Claim| {
-        let (outcome, _) = assessor.assess(claim)?;
-        let evidence = if outcome.certified() { None } else { attack(grid.network(), claim) };
-        Ok(Finding { outcome, evidence })
+        let assessed = assessor.assess(claim)?;
+        let evidence = match assessed.outcome {
+            Outcome::Short { .. } | Outcome::BoundsTooLarge => {
+                attack(network, claim, assessed.suspect.as_ref())
+            }
+            _ => None,
+        };
+        let is_about_values = claim.body.prediction().is_some_and(|one| one.goal.distance().is_some());
+        let ranges = is_about_values.then(|| output_ranges(assessor, &assessed)).flatten();
+        Ok(Finding { outcome: assessed.outcome, evidence, ranges })
     };
     phase("assess", || assessor.for_claims(claims, progress, examine))
 }
 
-/// A centre that is itself misclassified is the plainest counterexample, so it is tried first.
-fn attack(network: &Network, claim: &Claim) -> Option<Evidence> {
-    let at_centre = match &claim.body {
-        ClaimBody::Decision(decision) if covers_its_centre(decision) => {
-            let radius = Radius::Uniform(Number::ZERO);
-            let point = Decision { radius, sensitive: Vec::new(), ..decision.clone() };
-            search::attack(network, &Claim { name: claim.name.clone(), body: ClaimBody::Decision(point) })
-        }
-        _ => None,
-    };
-    match at_centre {
-        Some(Evidence::Breach(_)) => at_centre,
-        _ => search::attack(network, claim).or(at_centre),
+/// In the proof's own arithmetic.
+fn output_ranges(assessor: &Assessor, assessed: &Assessed) -> Option<Vec<[f64; 2]>> {
+    let leaves = assessed.cases.iter().flat_map(|(_, tree)| &tree.leaves);
+    let bounded =
+        leaves.map(|leaf| Some((&leaf.case, assessor.grid.margins(&leaf.case, &assessor.plan(leaf))?)));
+    Some(search::output_ranges(bounded.collect::<Option<Vec<_>>>()?.into_iter()))
+        .filter(|ranges| !ranges.is_empty())
+}
+
+/// A centre that itself misses the goal is the plainest counterexample, so it is tried first.
+fn attack(network: &Network, claim: &Claim, suspect: Option<&(usize, Vec<f64>)>) -> Option<Evidence> {
+    let has_plain_centre = |one: &&Prediction| one.covers_its_centre() && one.label != Label::Hidden;
+    let at_centre = claim.body.prediction().filter(has_plain_centre).and_then(|prediction| {
+        let point = Prediction { around: Arc::default(), ..prediction.clone() };
+        search::attack(network, &Claim { name: claim.name.clone(), body: ClaimBody::Prediction(point) })
+    });
+    let at_suspect = suspect.and_then(|(case, point)| search::attack_at(network, claim, *case, point));
+    match (at_centre, at_suspect) {
+        (breach @ Some(Evidence::Breach(_)), _) | (_, breach @ Some(Evidence::Breach(_))) => breach,
+        (at_centre, at_suspect) => search::attack(network, claim).or(at_centre).or(at_suspect),
     }
 }
 
-/// A sensitive feature takes its stated values in place of the centre's, which need not be one of them.
-fn covers_its_centre(Decision { centre, sensitive, .. }: &Decision) -> bool {
-    !sensitive.iter().any(|group| group.leaves_out(centre))
+/// What splitting seems to do for the first claims that failed and may be true.
+pub struct Forecast {
+    pub tried: usize,
+    /// For each that it seems to certify, about how many boxes that takes.
+    pub boxes: Vec<usize>,
+}
+
+/// `None` if cases are split already, or no such claim is a box with few inputs that move.
+pub fn forecast_split(
+    assessor: &Assessor,
+    claims: &[Claim],
+    findings: &[Finding],
+) -> Result<Option<Forecast>> {
+    let (mut forecast, mut cases_left) = (Forecast { tried: 0, boxes: Vec::new() }, FORECAST_CASES);
+    let open =
+        claims.iter().zip(findings).filter(|(_, found)| found.is_open() && assessor.boxes == Boxes::ONE);
+    for (claim, _) in open.take(FORECAST_CLAIMS) {
+        let cases = assessor.cases(claim)?;
+        if !cases.iter().all(has_few_free_inputs) || cases.len() > cases_left {
+            break;
+        }
+        cases_left -= cases.len();
+        forecast.tried += 1;
+        let plain = Assessor::new(assessor.grid, Strategy { method: Method::Crown, ..assessor.strategy });
+        let assessed = plain.with(Boxes::ONE, assessor.revealed).assess(claim)?;
+        let mut each =
+            assessed.cases.iter().map(|(case, _)| search::forecast(assessor.grid, case, assessor.strategy));
+        let most = phase("forecast splitting", || each.try_fold(0, |most, boxes| Some(boxes?.max(most))));
+        forecast.boxes.extend(most.filter(|&boxes| boxes > 0));
+    }
+    Ok((forecast.tried > 0).then_some(forecast))
+}
+
+/// Rounding alone gives an input a half-width of a unit or two.
+fn has_few_free_inputs(case: &Case) -> bool {
+    matches!(&case.extent, Extent::Box(halves) if halves.iter().filter(|&&half| half > 2).count() <= FEW_INPUTS)
 }
 
 /// The largest radius that is certified around each claim's centre; `None` where not even 0 is.
 pub fn max_radii(
-    grid: &GridNetwork,
+    assessor: &Assessor,
     claims: &[Claim],
-    strategy: Strategy,
     progress: &dyn Progress,
 ) -> Result<Vec<Option<Number>>> {
     progress.begin("Searching radii", claims.len());
-    let widen = |claim: &Claim| match &claim.body {
-        ClaimBody::Decision(decision) => Ok(search::max_radius(grid, decision, strategy)),
-        ClaimBody::Property(_) => Err(Error::new("a VNN-LIB property has no radius to search")),
+    let certified = |prediction, method| {
+        let mut assessor = assessor.clone();
+        assessor.strategy.method = method;
+        let claim = Claim { name: String::new(), body: ClaimBody::Prediction(prediction) };
+        assessor.assess(&claim).is_ok_and(|assessed| assessed.outcome.certified())
     };
-    phase("search radii", || Assessor::new(grid, strategy).for_claims(claims, progress, widen))
+    let widen = |claim: &Claim| match claim.body.prediction() {
+        Some(prediction) => Ok(search::max_radius(prediction, assessor.strategy.method, certified)),
+        None => Err(Error::new("a VNN-LIB property has no radius to search")),
+    };
+    phase("search radii", || assessor.for_claims(claims, progress, widen))
 }

@@ -12,13 +12,31 @@ use panda_readers::onnx::{
 };
 use panda_verifier::{
     format::{Commitment, Fingerprint},
-    statement::{CodedColumn, Model},
+    statement::{Architecture, CodedColumn, Model},
 };
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
-use super::{MemoryLimit, Progress};
-use crate::{engine::GridNetwork, records::Secret};
+use super::{
+    MemoryLimit, Progress,
+    units::{has_large_weights, with_units},
+};
+use crate::{
+    engine::{GridNetwork, fresh_seed},
+    records::Secret,
+};
+
+const TOO_LARGE: &str = "--publish-units fits the model to the proof's grid, and makes public the powers of two \
+    that it scales the inputs and outputs by";
+
+/// Whether a network gets [`Units`](panda_verifier::statement::Units).
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scaling {
+    Never,
+    Always,
+    /// Only if its weights are beyond the limit without them.
+    IfNeeded,
+}
 
 /// Reads an ONNX file as the secret's commitment holds it, and rounds its weights to the public grid.
 pub fn load_committed_model(
@@ -27,7 +45,9 @@ pub fn load_committed_model(
     secret: &Secret,
     progress: &dyn Progress,
 ) -> Result<GridNetwork> {
-    let Loaded { grid, fixed_batch, .. } = load(path, || read_as_committed(path, output, &secret.model))?;
+    let scaling = if secret.model.architecture.units.is_some() { Scaling::Always } else { Scaling::Never };
+    let Loaded { grid, fixed_batch, .. } =
+        load(path, scaling, || read_as_committed(path, output, &secret.model))?;
     if let Some(FixedBatch { rows, kept_whole: true }) = fixed_batch {
         progress.note(&format!(
             "{}: the commitment holds all {rows} rows of its fixed batch as one input, and their scores as \
@@ -41,7 +61,7 @@ pub fn load_committed_model(
 /// A committed chain has its convolutions as dense layers, unless the model is a chain only once its kernels fold.
 fn read_as_committed(path: &Path, output: Option<&str>, committed: &Model) -> Result<Labelled> {
     let read = |lowering| read_committed_model(path, Choices { lowering, output }, &committed.input_shape);
-    match committed.architecture.as_chain() {
+    match (Architecture { units: None, ..committed.architecture.clone() }).as_chain() {
         Some(_) => read(Lowering::Dense).or_else(|_| read(Lowering::Kernels)),
         None => read(Lowering::Kernels),
     }
@@ -56,15 +76,19 @@ pub struct Loaded {
     pub header: Option<Header>,
 }
 
-pub fn load_labelled_model(path: &Path, choices: Choices) -> Result<Loaded> {
-    load(path, || read_labelled_model(path, choices))
+pub fn load_labelled_model(path: &Path, choices: Choices, scaling: Scaling) -> Result<Loaded> {
+    load(path, scaling, || read_labelled_model(path, choices))
 }
 
-fn load(path: &Path, read: impl FnOnce() -> Result<Labelled>) -> Result<Loaded> {
+fn load(path: &Path, scaling: Scaling, read: impl FnOnce() -> Result<Labelled>) -> Result<Loaded> {
     phase("read model", || {
         let Labelled { network, classes, learned_slopes, fixed_batch, header } = read()?;
         network.architecture.validate().map_err(|cause| Error::in_file(path, cause))?;
-        let grid = GridNetwork::new(network).map_err(|cause| Error::in_file(path, cause))?;
+        let is_scaled =
+            scaling == Scaling::Always || scaling == Scaling::IfNeeded && has_large_weights(&network);
+        let remedy = if is_scaled { "rescale that layer" } else { TOO_LARGE };
+        let grid = GridNetwork::new(if is_scaled { with_units(network) } else { network })
+            .map_err(|cause| Error::in_file(path, format_args!("{cause}; {remedy}")))?;
         Ok(Loaded { grid, labels: classes, learned_slopes, fixed_batch, header })
     })
 }
@@ -91,9 +115,7 @@ pub fn commit(
 ) -> Result<(Vec<u8>, Secret)> {
     memory.admit_commit(&model.architecture)?;
     progress.begin("Committing", 1);
-    let mut seed = Box::new(Zeroizing::new([0; 32]));
-    getrandom::fill(&mut seed[..])
-        .map_err(|cause| Error::new(format!("the operating system gives no randomness: {cause}")))?;
+    let seed = fresh_seed()?;
     let proof = phase("commit", || grid.prove_commitment(&seed, &Commitment::context(&model)))?;
     let file = Commitment { model: model.clone(), proof: &proof }.encode();
     let (fingerprint, weights_digest) = (Fingerprint::of(&file), weights_digest(grid, &seed));

@@ -13,7 +13,7 @@ use super::{
 use crate::{
     engine::GridNetwork,
     plan::{Method, Strategy},
-    search::{estimate, estimate_work},
+    search::{anchored, bounded_values, estimate, estimate_work},
 };
 
 const MOST_CLAIMS: usize = 8;
@@ -80,10 +80,7 @@ struct Sample<'a> {
 
 impl<'a> Sample<'a> {
     fn new(grid: &'a GridNetwork, claims: &'a [Claim], findings: &[Finding]) -> Result<Self> {
-        let open = claims
-            .iter()
-            .zip(findings)
-            .filter(|(_, found)| !found.outcome.certified() && found.evidence.is_none());
+        let open = claims.iter().zip(findings).filter(|(_, found)| found.is_open());
         let with_cases = |(claim, _)| Ok((claim, cases_of(claim, &grid.network().architecture)?));
         Ok(Self { grid, claims: open.take(MOST_CLAIMS).map(with_cases).collect::<Result<_>>()? })
     }
@@ -93,8 +90,9 @@ impl<'a> Sample<'a> {
         let assessor = Assessor::new(self.grid, Strategy { method: Method::Crown, depth: demand.depth });
         let mut helped = 0;
         for (claim, cases) in &self.claims {
-            helped +=
-                usize::from(self.seems_to_hold(cases, demand.depth) && assessor.assess(claim)?.0.certified());
+            helped += usize::from(
+                self.seems_to_hold(cases, demand.depth) && assessor.assess(claim)?.outcome.certified(),
+            );
         }
         Ok(Trial { demand, tried: self.claims.len(), helped })
     }
@@ -127,7 +125,12 @@ impl<'a> Sample<'a> {
     }
 
     fn seems_to_hold(&self, cases: &[Case], depth: Depth) -> bool {
-        cases.iter().all(|case| estimate(self.grid.network(), case, depth) > 0.0)
+        let network = self.grid.network();
+        if cases.iter().all(|case| case.private.label.is_none()) {
+            return cases.iter().all(|case| estimate(network, case, depth) > 0.0);
+        }
+        let values = bounded_values(network, cases, depth);
+        cases.iter().all(|case| estimate(network, &anchored(case, &values, 0), depth) > 0.0)
     }
 
     /// For the first `count` claims.

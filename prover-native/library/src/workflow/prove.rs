@@ -13,7 +13,8 @@ use panda_verifier::{
 use sha2::{Digest, Sha256};
 
 use super::{
-    MemoryLimit, Outcome, Progress, SavedParts, Work, Workload, assess::Assessor, commit::weights_digest,
+    Assessor, Boxes, MemoryLimit, Outcome, Progress, Revealed, SavedParts, Work, Workload, assess::Assessed,
+    bundle::prove_bundle, commit::weights_digest,
 };
 use crate::{
     engine::GridNetwork,
@@ -22,7 +23,7 @@ use crate::{
 };
 
 /// Plans beyond this are found a second time, so that memory does not grow with the number of claims.
-const KEPT_PLAN_BYTES: usize = 16 << 20;
+const KEPT_PLAN_BYTES: usize = 64 << 20;
 
 /// A model, and the secret of a commitment to it.
 pub struct Prover {
@@ -33,6 +34,9 @@ pub struct Prover {
 /// How to prove.
 pub struct Job<'a> {
     pub strategy: Strategy,
+    pub boxes: Boxes,
+    /// Present exactly if the claims are about a seal.
+    pub revealed: Option<&'a Revealed<'a>>,
     /// Nothing is proved with fewer certified claims. `None` asks for all of the share's.
     pub at_least: Option<usize>,
     /// With a share, the output is a shard.
@@ -51,10 +55,12 @@ pub struct Proved {
 /// One part of the certificate on its way.
 struct Task<'a> {
     index: usize,
+    /// With their rows in the open.
     claims: &'a [Claim],
     /// Empty until the claims are assessed.
     outcomes: Vec<Outcome>,
-    plans: Option<Vec<Plan>>,
+    /// One for each claim, unless they took too much memory to keep.
+    plans: Option<Vec<Assessed>>,
     part: Option<Part>,
 }
 
@@ -87,17 +93,22 @@ impl Prover {
         let scheme = Scheme::Version2 { depth: job.strategy.depth };
         let schedule = Schedule::new(model, fingerprint, scheme, &claims).map_err(unusable)?;
         let (statement, total_parts) = (schedule.digest(), schedule.parts().len());
+        let in_the_open = job.revealed.map_or(&claims.claims, |revealed| &revealed.claims);
         let task = |index: usize| {
-            let claims = &claims.claims[schedule.parts()[index].clone()];
+            let claims = &in_the_open[schedule.parts()[index].clone()];
             Task { index, claims, outcomes: Vec::new(), plans: None, part: None }
         };
         let mut tasks: Vec<Task> = job.share.unwrap_or(Share::WHOLE).parts(total_parts).map(task).collect();
-        let digest = job_digest(statement, job.strategy.method);
+        let digest = job_digest(statement, job.strategy.method, job.boxes);
         resume(&mut tasks, digest, job, progress);
         let unproved = tasks.iter().filter(|task| task.part.is_none()).flat_map(|task| task.claims);
-        Workload::new(&model.architecture, unproved)?.admit(Work::Proving, job.strategy.depth, job.memory)?;
+        Workload::new(&model.architecture, unproved)?.split(job.boxes).admit(
+            Work::Proving,
+            job.strategy.depth,
+            job.memory,
+        )?;
 
-        let assessor = Assessor::new(&self.grid, job.strategy);
+        let assessor = Assessor::new(&self.grid, job.strategy).with(job.boxes, job.revealed);
         let needed = job.at_least.unwrap_or_else(|| tasks.iter().map(|task| task.claims.len()).sum());
         if needed > 0 && survey(&assessor, &mut tasks, progress)? < needed {
             return Ok(Proved { claims: named_outcomes(&tasks), file: None });
@@ -130,23 +141,28 @@ impl Prover {
             Some(plans) => plans,
             None => task.assess(assessor, &())?,
         };
-        let certified: Vec<bool> = task.outcomes.iter().map(|outcome| outcome.certified()).collect();
-        let (mut plans, mut proofs) = (plans.iter(), Vec::new());
-        for batch in schedule.batches(task.index, &certified).map_err(unusable)? {
-            let cases: Vec<_> = batch.cases.iter().zip(&mut plans).collect();
-            proofs.push(phase("prove", || self.grid.prove_batch(&self.secret.seed, &batch.context, &cases))?);
+        let boxes: Vec<usize> = task.outcomes.iter().map(|outcome| outcome.boxes()).collect();
+        let (first, mut proofs) = (schedule.parts()[task.index].start, Vec::new());
+        for bundle in schedule.bundles(task.index, &boxes).map_err(unusable)? {
+            let bundle = bundle.map_err(unusable)?;
+            let claims: Vec<&Assessed> = bundle.claims.iter().map(|claim| &plans[claim - first]).collect();
+            prove_bundle(assessor, &self.secret.seed, &bundle, &claims, &mut proofs)?;
         }
-        Ok(Part { certified, proofs })
+        Ok(Part { boxes, proofs })
     }
 }
 
 impl Task<'_> {
-    /// Sets the outcomes, and returns the plans of the certified claims' cases.
-    fn assess(&mut self, assessor: &Assessor, progress: &dyn Progress) -> Result<Vec<Plan>> {
-        let one = |claim: &Claim| assessor.assess(claim);
+    /// Sets the outcomes, and returns what proves each certified claim.
+    fn assess(&mut self, assessor: &Assessor, progress: &dyn Progress) -> Result<Vec<Assessed>> {
+        let one = |claim: &Claim| {
+            assessor
+                .assess(claim)
+                .map(|assessed| if assessed.outcome.certified() { assessed } else { assessed.outcome.into() })
+        };
         let assessed = phase("assess", || assessor.for_claims(self.claims, progress, one))?;
-        self.outcomes = assessed.iter().map(|(outcome, _)| *outcome).collect();
-        Ok(assessed.into_iter().flat_map(|(_, plans)| plans).collect())
+        self.outcomes = assessed.iter().map(|claim| claim.outcome).collect();
+        Ok(assessed)
     }
 }
 
@@ -157,7 +173,7 @@ fn survey(assessor: &Assessor, tasks: &mut [Task], progress: &dyn Progress) -> R
     for task in tasks.iter_mut().filter(|task| task.part.is_none()) {
         let plans = task.assess(assessor, progress)?;
         if kept < KEPT_PLAN_BYTES {
-            kept += plans.iter().map(plan_bytes).sum::<usize>();
+            kept += plans.iter().map(assessed_bytes).sum::<usize>();
             task.plans = Some(plans);
         }
     }
@@ -165,12 +181,16 @@ fn survey(assessor: &Assessor, tasks: &mut [Task], progress: &dyn Progress) -> R
 }
 
 /// What a saved part names its job by. The statement covers the depth.
-fn job_digest(statement: [u8; 32], method: Method) -> [u8; 32] {
+fn job_digest(statement: [u8; 32], method: Method, boxes: Boxes) -> [u8; 32] {
     let method = match method {
         Method::Crown => 0,
         Method::Alpha => 1,
     };
-    Sha256::new_with_prefix(statement).chain_update([method]).finalize().into()
+    Sha256::new_with_prefix(statement)
+        .chain_update([method])
+        .chain_update(boxes.to_string())
+        .finalize()
+        .into()
 }
 
 /// Takes over the saved parts that fit this job. The others are proved again.
@@ -182,9 +202,9 @@ fn resume(tasks: &mut [Task], digest: [u8; 32], job: &Job, progress: &dyn Progre
             None
         });
         // A run that needs every claim assesses the failed ones again, to report their margins.
-        task.part = saved.filter(|part| job.at_least.is_some() || !part.certified.contains(&false));
-        let flags = task.part.iter().flat_map(|part| &part.certified);
-        task.outcomes = flags.map(|&certified| Outcome::Resumed { certified }).collect();
+        task.part = saved.filter(|part| job.at_least.is_some() || !part.boxes.contains(&0));
+        let counts = task.part.iter().flat_map(|part| &part.boxes);
+        task.outcomes = counts.map(|&boxes| Outcome::Resumed { boxes }).collect();
     }
     if let Some(first) = unusable.first() {
         progress.note(&format!("{first}; saved parts that are proved again: {}", unusable.len()));
@@ -203,6 +223,14 @@ fn open_claims(tasks: &[Task]) -> usize {
 fn named_outcomes(tasks: &[Task]) -> Vec<(String, Outcome)> {
     let pairs = tasks.iter().flat_map(|task| task.claims.iter().zip(&task.outcomes));
     pairs.map(|(claim, outcome)| (claim.name.clone(), *outcome)).collect()
+}
+
+fn assessed_bytes(claim: &Assessed) -> usize {
+    let leaves = claim.cases.iter().flat_map(|(_, tree)| &tree.leaves);
+    // A leaf and its root each hold a centre and half-widths.
+    leaves
+        .map(|leaf| 4 * size_of_val(leaf.case.centre.as_slice()) + leaf.plan.as_ref().map_or(0, plan_bytes))
+        .sum()
 }
 
 fn plan_bytes(plan: &Plan) -> usize {

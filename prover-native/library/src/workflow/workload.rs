@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use panda_base::error::{Error, Result};
 use panda_verifier::{
     protocol::{BATCH_COST, MAX_COST, Prices, default_depth},
-    relations::{Depth, Kind},
+    relations::{Depth, Kind, MAX_BOXES},
     statement::{Architecture, Case, Claim},
 };
 
 use super::{
-    MemoryLimit, Size,
+    Boxes, MemoryLimit, Size,
     assess::cases_of,
     memory::{check_memory, prove_memory},
 };
@@ -75,6 +75,13 @@ impl<'a> Workload<'a> {
             }
         }
         Ok(Self { architecture, cases })
+    }
+
+    /// The same cases, each in as many boxes as it can get.
+    pub fn split(mut self, boxes: Boxes) -> Self {
+        let boxes = if let Boxes::Exactly(boxes) = boxes { boxes } else { MAX_BOXES };
+        self.cases.values_mut().for_each(|(_, count)| *count *= boxes as u64);
+        self
     }
 
     pub fn demand(&self, depth: Depth) -> Demand {

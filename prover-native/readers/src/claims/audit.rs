@@ -129,7 +129,7 @@ fn tells_rows_apart(input: usize, claims: &[Claim]) -> bool {
     let mut seen = HashSet::new();
     claims.len() > 1
         && claims.iter().all(|claim| match &claim.body {
-            ClaimBody::Decision(row) => is_whole(row.centre[input]) && seen.insert(row.centre[input]),
+            ClaimBody::Prediction(row) => is_whole(row.point()[input]) && seen.insert(row.point()[input]),
             ClaimBody::Property(_) => false,
         })
 }

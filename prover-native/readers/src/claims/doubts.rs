@@ -1,9 +1,9 @@
 //! Notes on claims that are valid, but may not be what the user meant. Each names the option that mends it.
 
 use num_traits::ToPrimitive;
-use panda_verifier::statement::{ClaimBody, ClaimSet, Decision, Model, Number, Radius, Tail, Wording};
+use panda_verifier::statement::{ClaimSet, Model, Neighbourhood, Number, Radius, Tail, Wording};
 
-use super::{ClaimOptions, Fields, gather::Source, note_on, region::Region};
+use super::{ClaimOptions, Fields, gather::Source, note_on};
 use crate::{
     message::{count, list},
     names::counts_upward,
@@ -57,7 +57,7 @@ pub fn overridden_columns(sources: &[Source], options: &ClaimOptions) -> Vec<Str
     notes
 }
 
-pub fn predicted_labels(open_labels: &[bool], region: &Region) -> Option<String> {
+pub fn predicted_labels(open_labels: &[bool], region: &Neighbourhood) -> Option<String> {
     let rows = match open_labels.iter().filter(|&&open| open).count() {
         0 => return None,
         open if open == open_labels.len() => String::new(),
@@ -73,15 +73,15 @@ pub fn predicted_labels(open_labels: &[bool], region: &Region) -> Option<String>
 
 /// A model that is fed the answer needs to know nothing.
 pub fn echoed_label(set: &ClaimSet, open_labels: &[bool], model: &Model) -> Option<String> {
-    let labelled = set.claims.iter().zip(open_labels).filter_map(|(claim, open)| match &claim.body {
-        ClaimBody::Decision(decision) if !open => Some(decision),
-        _ => None,
+    let labelled = set.claims.iter().zip(open_labels).filter(|(_, open)| !**open).filter_map(|(claim, _)| {
+        let row = claim.body.prediction()?;
+        Some((row.point(), row.label.value().or(row.label.class().map(|class| Number::from(class as i32)))?))
     });
-    let rows: Vec<&Decision> = labelled.collect();
-    if rows.len() < FEWEST_ECHOES || rows.iter().all(|row| row.label == rows[0].label) {
+    let rows: Vec<(&[Number], Number)> = labelled.collect();
+    if rows.len() < FEWEST_ECHOES || rows.iter().all(|row| row.1 == rows[0].1) {
         return None;
     }
-    let echoes = |&input: &usize| rows.iter().all(|row| row.centre[input] == Number::from(row.label as i32));
+    let echoes = |&input: &usize| rows.iter().all(|(centre, label)| centre[input] == *label);
     let input = Wording::new(Some(model), set).feature((0..model.architecture.inputs()).find(echoes)?);
     Some(format!("{input} equals the label in every row, so the model is given the answer as an input"))
 }
@@ -90,7 +90,7 @@ pub fn echoed_label(set: &ClaimSet, open_labels: &[bool], model: &Model) -> Opti
 pub fn pixel_units(
     sources: &[Source],
     samples: &[Sample],
-    region: &Region,
+    region: &Neighbourhood,
     options: &ClaimOptions,
     model: &Model,
 ) -> Vec<String> {
@@ -124,7 +124,7 @@ fn stretched_radius(radius: Number, scale: &Scale, options: &ClaimOptions) -> Op
     ))
 }
 
-fn narrow_clip(region: &Region, scale: &Scale) -> Option<String> {
+fn narrow_clip(region: &Neighbourhood, scale: &Scale) -> Option<String> {
     let (clip, valid) = (region.clip?, scale.valid_range().ok()?);
     (clip.low > valid.low || clip.high < valid.high).then(|| {
         format!(

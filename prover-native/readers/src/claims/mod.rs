@@ -1,5 +1,6 @@
 //! Turns the options and files that state claims into a [`ClaimSet`].
 
+mod attributes;
 mod audit;
 mod categories;
 mod classes;
@@ -7,6 +8,7 @@ mod doubts;
 mod fields;
 mod gather;
 mod given;
+mod goal;
 mod labels;
 mod one_hot;
 mod options;
@@ -14,7 +16,9 @@ mod paths;
 mod pixel_radius;
 mod region;
 mod rows;
+mod sealed;
 mod sensitive;
+mod table;
 #[cfg(test)]
 mod tests;
 mod vacuous;
@@ -29,12 +33,16 @@ use panda_base::{
     error::{Error, Result},
     network::Network,
 };
-use panda_verifier::statement::{Claim, ClaimBody, ClaimSet, ColumnIndex, Model, Wanted};
+use panda_verifier::statement::{
+    Claim, ClaimBody, ClaimSet, ColumnIndex, Model, StatementError, Wanted, quote,
+};
 use rows::Trace;
+pub use sealed::{read_sealed_audit, read_sealed_claims};
+pub use table::{Pattern, ReadTable, read_table};
 
-pub use super::samples::TableOptions;
+pub use super::samples::{ImageOptions, TableOptions};
 use super::{
-    samples::{self, ImageOptions, Request},
+    samples::{self, Request},
     vnnlib,
 };
 
@@ -79,12 +87,14 @@ fn read_traced(
     if options.input.is_empty() {
         return Err(Error::new("no claims are given: use --vnnlib FILE, or --input FILE with --eps E"));
     }
-    if !options.has_radius() && options.sensitive.is_empty() {
-        return Err(Error::new(
-            "--input needs a radius (--eps 0.01) or sensitive features (--sensitive sex=0,1)",
-        ));
-    }
+    require_aim("--input", options)?;
     rows::read(options, model, network)
+}
+
+/// `rows` is the option that gives them.
+pub fn require_aim(rows: &str, options: &ClaimOptions) -> Result<()> {
+    let remedy = "a radius (--eps 0.01) or sensitive features (--sensitive sex=0,1)";
+    if options.has_aim() { Ok(()) } else { Err(Error::new(format!("{rows} needs {remedy}"))) }
 }
 
 /// Like [`read_claims`], for a search over the radius: `--input` is needed and `--eps` is not.
@@ -119,7 +129,7 @@ fn read_properties(options: &ClaimOptions, model: &Model) -> Result<ReadClaims> 
         notes.extend(property.notes.iter().map(|note| note_on(path, note)));
         claims.push(Claim { name, body: ClaimBody::Property(property.exclusions) });
     }
-    let set = ClaimSet { features: None, claims };
+    let set = ClaimSet { claims, ..ClaimSet::default() };
     validate(&set, model, |claim, cause| Error::in_file(&options.vnnlib[claim], cause))?;
     for (claim, path) in set.claims.iter().zip(&options.vnnlib) {
         if let ClaimBody::Property(exclusions) = &claim.body {
@@ -134,16 +144,27 @@ fn note_on(path: &Path, note: &str) -> String {
     format!("{}: {note}", path.display())
 }
 
+/// The statement knows neither the inputs' names nor the options.
+fn with_remedy(fault: &StatementError, set: &ClaimSet, model: &Model) -> String {
+    let Some(input) = fault.oversized_input() else { return fault.to_string() };
+    let name = set.input_names(model).features.map(|names| format!(" (it is {})", quote(&names[input])));
+    let remedy = match model.architecture.units {
+        None => "; a commitment that is made with --publish-units takes larger values",
+        Some(_) => "",
+    };
+    format!("{fault}{}{remedy}", name.unwrap_or_default())
+}
+
 /// Applies the verifier's own rules. `locate` adds the place of the claim that breaks one.
 fn validate(set: &ClaimSet, model: &Model, locate: impl Fn(usize, String) -> Error) -> Result<()> {
     set.validate(model).map_err(|cause| {
         let columns = ColumnIndex::new(model).ok();
         let fault = |claim: &Claim| match (claim.cases(&model.architecture), &claim.body) {
-            (Ok(_), ClaimBody::Decision(decision)) => columns.as_ref()?.validate(decision).err(),
+            (Ok(_), ClaimBody::Prediction(prediction)) => columns.as_ref()?.validate(prediction).err(),
             (cases, _) => cases.err(),
         };
         let mut faults = set.claims.iter().map(fault).enumerate();
-        let located = faults.find_map(|(claim, fault)| Some(locate(claim, fault?.to_string())));
+        let located = faults.find_map(|(claim, fault)| Some(locate(claim, with_remedy(&fault?, set, model))));
         located.unwrap_or_else(|| Error::new(cause.to_string()))
     })
 }

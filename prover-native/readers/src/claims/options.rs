@@ -30,7 +30,7 @@ pub struct ClaimOptions {
     #[arg(long, value_name = "E", allow_negative_numbers = true, help_heading = CLAIMS)]
     pub pixel_eps: Option<String>,
 
-    /// The class, by number or name [default: a `label` column, else the model's prediction]
+    /// The class, by number or name, or the value for --within [default: a `label` column, else the model's prediction]
     #[arg(long, value_name = "L", allow_negative_numbers = true, help_heading = CLAIMS)]
     pub label: Option<String>,
 
@@ -63,6 +63,18 @@ pub struct ClaimOptions {
     #[arg(long, value_name = "T", allow_hyphen_values = true, help_heading = CLAIMS)]
     pub threshold: Option<String>,
 
+    /// For a regressor: each output stays within D of the label or, without labels, of one hidden value
+    #[arg(long, value_name = "D", allow_negative_numbers = true, help_heading = CLAIMS)]
+    pub within: Option<String>,
+
+    /// State the model's own decision for each row, for rates by group; the radius is 0 unless you give one
+    #[arg(long, help_heading = CLAIMS)]
+    pub publish_decisions: bool,
+
+    /// Count the claims for each value of this column. One that the model does not read becomes public
+    #[arg(long, value_name = "COLUMN", help_heading = CLAIMS)]
+    pub by: Option<String>,
+
     #[command(flatten)]
     pub table: TableOptions,
 
@@ -71,9 +83,14 @@ pub struct ClaimOptions {
 }
 
 impl ClaimOptions {
-    /// Whether no option at all was given, as `verify` allows.
+    /// Whether they state no claim at all, as `verify` allows.
     pub fn is_empty(&self) -> bool {
-        *self == Self::default()
+        *self == Self { by: self.by.clone(), ..Self::default() }
+    }
+
+    /// Whether they say what is claimed of each row.
+    pub fn has_aim(&self) -> bool {
+        self.has_radius() || !self.sensitive.is_empty() || self.publish_decisions
     }
 
     pub fn has_radius(&self) -> bool {

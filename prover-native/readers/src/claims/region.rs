@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use panda_base::error::{Error, Result};
-use panda_verifier::statement::{CodedColumn, Coding, Interval, Model, Number, Radius, Sensitive};
+use panda_verifier::statement::{
+    CodedColumn, Coding, Interval, Model, Neighbourhood, Number, Radius, Sensitive,
+};
 
 use super::{ClaimOptions, Norm, gather::Source, pixel_radius, sensitive::sensitive};
 use crate::{
@@ -11,14 +13,6 @@ use crate::{
     names::{Names, fold},
     number::{exact, parse_rational},
 };
-
-#[derive(Clone)]
-pub struct Region {
-    pub radius: Radius,
-    pub clip: Option<Interval>,
-    /// By increasing feature, so that the order of the options does not change the claim.
-    pub sensitive: Vec<Sensitive>,
-}
 
 /// An input, as an option refers to it.
 pub struct Mention {
@@ -28,30 +22,29 @@ pub struct Mention {
     pub position: Option<usize>,
 }
 
-impl Region {
-    pub fn new(
-        options: &ClaimOptions,
-        names: Option<&[String]>,
-        model: &Model,
-        sources: &[Source],
-    ) -> Result<(Self, Vec<Mention>)> {
-        let index = Names::new(names.unwrap_or_default());
-        let (inputs, columns) = (model.architecture.inputs(), &model.columns[..]);
-        let mut features = Features { index, names, columns, inputs, mentions: Vec::new() };
-        let mut groups = Vec::new();
-        for text in &options.sensitive {
-            groups.push(in_option("--sensitive", text, |text| sensitive(text, &mut features))?);
-        }
-        groups.sort_by_key(|group| group.features()[0]);
-        let (radius, clip) = match &options.pixel_eps {
-            Some(text) => in_option("--pixel-eps", text, |text| {
-                pixel_radius::in_model_units(text, options, sources, &groups, inputs)
-            })?,
-            None => radius_and_clip(options, &mut features)?,
-        };
-        let radius = numbers_only(radius, &groups, model)?;
-        Ok((Self { radius, clip, sensitive: groups }, features.mentions))
+/// Its sensitive features are in rising order, so that the order of the options does not change the claim.
+pub fn neighbourhood(
+    options: &ClaimOptions,
+    names: Option<&[String]>,
+    model: &Model,
+    sources: &[Source],
+) -> Result<(Neighbourhood, Vec<Mention>)> {
+    let index = Names::new(names.unwrap_or_default());
+    let (inputs, columns) = (model.architecture.inputs(), &model.columns[..]);
+    let mut features = Features { index, names, columns, inputs, mentions: Vec::new() };
+    let mut groups = Vec::new();
+    for text in &options.sensitive {
+        groups.push(in_option("--sensitive", text, |text| sensitive(text, &mut features))?);
     }
+    groups.sort_by_key(|group| group.features()[0]);
+    let (radius, clip) = match &options.pixel_eps {
+        Some(text) => in_option("--pixel-eps", text, |text| {
+            pixel_radius::in_model_units(text, options, sources, &groups, inputs)
+        })?,
+        None => radius_and_clip(options, &mut features)?,
+    };
+    let radius = numbers_only(radius, &groups, model)?;
+    Ok((Neighbourhood { radius, clip, sensitive: groups }, features.mentions))
 }
 
 /// A category has no distance to another, so only numbers move.

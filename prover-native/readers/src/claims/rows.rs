@@ -1,19 +1,22 @@
-//! One claim about the class for each row or image.
+//! One claim for each row or image.
 
-use panda_base::{
-    error::{Error, Result},
-    network::Network,
+use std::sync::Arc;
+
+use panda_base::{error::Result, network::Network};
+use panda_verifier::statement::{
+    Annotations, Attribute, Claim, ClaimBody, ClaimSet, CodedColumn, Goal, LABEL_COLUMN, Label, Model,
+    Number, Prediction,
 };
-use panda_verifier::statement::{Claim, ClaimBody, ClaimSet, CodedColumn, Decision, Model, Number, Tail};
 use rayon::prelude::*;
 
 use super::{
-    ClaimOptions, ReadClaims, categories,
+    ClaimOptions, ReadClaims, attributes, categories,
     classes::{Classes, Spellings, predict},
     doubts,
     gather::{Gathered, Place, Source, gather},
+    goal::{goal, value},
     labels, one_hot,
-    region::{Mention, Region, in_option, number},
+    region::{Mention, in_option, neighbourhood},
     validate,
 };
 use crate::samples::Sample;
@@ -32,68 +35,91 @@ pub struct Trace {
     pub targets: Spellings,
 }
 
-/// A row's classes, as far as the user gave them.
+/// A row's label and target, as far as the user gave them.
 #[derive(Clone, Copy)]
 struct Stated {
-    label: Option<usize>,
+    label: Option<Label>,
     target: Option<usize>,
 }
 
 pub fn read(options: &ClaimOptions, model: &Model, network: Option<&Network>) -> Result<(ReadClaims, Trace)> {
-    let classes = Classes::new(model);
+    let (classes, goal) = (Classes::new(model), goal(options, model)?);
     let (options, redirected) = &labels::settle(options, &classes)?;
     for (option, text) in [("--label", &options.label), ("--target", &options.target)] {
-        text.as_deref().map(|text| in_option(option, text, |text| classes.find(text))).transpose()?;
+        let read = |text: &str| {
+            if goal.distance().is_some() { value(text).map(drop) } else { classes.find(text).map(drop) }
+        };
+        text.iter().try_for_each(|text| in_option(option, text, read))?;
     }
-    let threshold = threshold(options, model)?;
 
     let (coded, Gathered { samples, places, sources, features, mut notes }) = gather_coded(options, model)?;
     notes.extend(redirected.clone());
     let names = model.features.as_deref().or(features.as_deref());
-    let (mut region, mentions) = Region::new(options, names, &coded, &sources)?;
-    notes.extend(one_hot::add_dropped_categories(&mut region.sensitive, names, &samples));
-    notes.extend(doubts::raw_threshold(threshold, model));
+    let (mut around, mentions) = neighbourhood(options, names, &coded, &sources)?;
+    notes.extend(one_hot::add_dropped_categories(&mut around.sensitive, names, &samples));
+    notes.extend(doubts::raw_threshold(goal.threshold(), model));
     let mut trace = Trace { sources, mentions, columns: coded.columns.clone(), ..Trace::default() };
-    let rows = samples.iter().zip(&places);
-    let stated = rows.map(|(sample, place)| stated(sample, place, options, &classes, &mut trace));
-    let stated = stated.collect::<Result<Vec<_>>>()?;
+    let stated = samples.iter().zip(&places).map(|(sample, place)| match goal {
+        Goal::Class { .. } => stated_classes(sample, place, options, &classes, &mut trace),
+        Goal::Within(_) => stated_value(sample, place, options),
+    });
+    let mut stated = stated.collect::<Result<Vec<_>>>()?;
+    let true_labels = options.publish_decisions.then(|| take_classes(&mut stated)).flatten();
     let open_labels: Vec<_> = stated.iter().map(|row| row.label.is_none()).collect();
 
     notes.extend(doubts::column_order(&trace.sources, model, features.as_deref()));
-    notes.extend(doubts::pixel_units(&trace.sources, &samples, &region, options, model));
+    notes.extend(doubts::pixel_units(&trace.sources, &samples, &around, options, model));
     notes.extend(doubts::overridden_columns(&trace.sources, options));
-    notes.extend(one_hot::split_groups(&region.sensitive, names, &samples));
+    notes.extend(one_hot::split_groups(&around.sensitive, names, &samples));
     if network.is_some() {
-        notes.extend(doubts::predicted_labels(&open_labels, &region));
+        notes.extend(doubts::predicted_labels(&open_labels, &around).filter(|_| !options.publish_decisions));
     } else if options.target.is_none() && stated.iter().any(|row| row.label.is_none() && row.target.is_some())
     {
         // Without a network, no prediction can show that the column was meant as the label.
         notes.push(format!("each label is left open and only compared with the target{TARGET_REMEDY}"));
     }
 
-    let claim = |((sample, place), stated): ((Sample, &Place), Stated)| {
-        let label = match (stated.label, network) {
-            (Some(label), _) => label,
-            (None, Some(network)) => predict(network, &sample.centre, threshold),
-            (None, None) => usize::from(stated.target == Some(0)),
-        };
-        if stated.target == Some(label) {
-            return Err(place.error(same_class(label, stated.label.is_none(), options)));
+    let around = Arc::new(around);
+    let claim = |((sample, place), Stated { label: stated, target }): ((Sample, &Place), Stated)| {
+        let label = stated.unwrap_or_else(|| match network {
+            Some(network) => Label::Class(predict(network, &sample.centre, goal.threshold())),
+            None => Label::Class(usize::from(target == Some(0))),
+        });
+        if let Some(class) = label.class().filter(|&class| target == Some(class)) {
+            return Err(place.error(same_class(class, stated.is_none(), options)));
         }
-        let (Region { radius, clip, sensitive }, target) = (region.clone(), stated.target);
-        let decision = Decision { centre: sample.centre, radius, clip, sensitive, label, target, threshold };
-        Ok(Claim { name: place.tag.clone(), body: ClaimBody::Decision(decision) })
+        let goal = if target.is_some() { Goal::Class { target, threshold: goal.threshold() } } else { goal };
+        let prediction = Prediction { centre: Some(sample.centre), around: around.clone(), goal, label };
+        Ok(Claim { name: place.tag.clone(), body: ClaimBody::Prediction(prediction) })
     };
     // Collected in two steps, so that the error is always the first row's.
     let claims: Vec<Result<_>> = samples.into_par_iter().zip(&places).zip(stated).map(claim).collect();
-    let set = ClaimSet { features, claims: claims.into_iter().collect::<Result<_>>()? };
+    let (claims, annotations) = (
+        claims.into_iter().collect::<Result<_>>()?,
+        Annotations { labels: true_labels, attributes: Vec::new() },
+    );
+    let mut set = ClaimSet { features, claims, annotations, sealed: None };
+    let is_new =
+        |name: &&str| set.input_names(model).find(name).is_none() && !name.eq_ignore_ascii_case(LABEL_COLUMN);
+    if let Some(name) = options.by.as_deref().map(str::trim).filter(is_new) {
+        let cells = attributes::read(("--by", name), options, &coded, &trace.sources)?;
+        set.annotations
+            .attributes
+            .push(Attribute::new(name.into(), &Vec::from_iter(cells.iter().map(String::as_str))));
+    }
     validate(&set, &coded, |claim, cause| places[claim].error(cause))?;
     notes.extend(doubts::echoed_label(&set, &open_labels, model));
     Ok((ReadClaims { set, open_labels, notes }, trace))
 }
 
+/// Leaves every label open, and returns the stated ones if each row had one.
+fn take_classes(stated: &mut [Stated]) -> Option<Vec<Number>> {
+    let classes: Vec<_> = stated.iter_mut().map(|row| row.label.take()?.class()).collect();
+    classes.into_iter().map(|class| Some(Number::from(class? as i32))).collect()
+}
+
 /// Reads the files, and gives the model with all the categories that this took.
-fn gather_coded(options: &ClaimOptions, model: &Model) -> Result<(Model, Gathered)> {
+pub fn gather_coded(options: &ClaimOptions, model: &Model) -> Result<(Model, Gathered)> {
     let mut notes = Vec::new();
     let mut coded = categories::for_rows(options, model, &mut notes)?;
     let mut all = match gather(options, &coded) {
@@ -113,7 +139,7 @@ fn gather_coded(options: &ClaimOptions, model: &Model) -> Result<(Model, Gathere
 }
 
 /// An option takes precedence over a cell.
-fn stated(
+fn stated_classes(
     sample: &Sample,
     place: &Place,
     options: &ClaimOptions,
@@ -125,27 +151,23 @@ fn stated(
         class.map_err(|cause| place.class_error(role, cause))
     };
     Ok(Stated {
-        label: find("label", options.label.as_ref().or(sample.label.as_ref()), &mut trace.labels)?,
+        label: find("label", options.label.as_ref().or(sample.label.as_ref()), &mut trace.labels)?
+            .map(Label::Class),
         target: find("target", options.target.as_ref().or(sample.target.as_ref()), &mut trace.targets)?,
     })
 }
 
-fn threshold(options: &ClaimOptions, model: &Model) -> Result<Option<Number>> {
-    match (model.architecture.outputs(), options.threshold.as_deref()) {
-        (2, Some(_)) if matches!(model.architecture.tail, Tail::Softmax | Tail::ArgMax) => {
-            Err(Error::new(format!(
-                "--threshold needs a score or a sigmoid's probability, but the model ends in {}; --model-output picks \
-             an output that is one, if the file has it",
-                model.architecture.tail.name()
-            )))
-        }
-        (1 | 2, Some(text)) => in_option("--threshold", text, number).map(Some),
-        (1, None) => Ok(Some(model.architecture.tail.default_threshold())),
-        (_, None) => Ok(None),
-        (outputs, Some(_)) => Err(Error::new(format!(
-            "--threshold is for a model with one output or two, and this one has {outputs}"
-        ))),
+fn stated_value(sample: &Sample, place: &Place, options: &ClaimOptions) -> Result<Stated> {
+    if sample.target.is_some() {
+        return Err(place.error(
+            "--within compares with no class; if the `target` column holds the true values, add --label-column \
+             target, and else --ignore-columns target",
+        ));
     }
+    let stated = options.label.as_ref().or(sample.label.as_ref()).map(|text| value(text)).transpose();
+    let label =
+        stated.map_err(|cause| place.class_error("label", cause))?.map_or(Label::Hidden, Label::Value);
+    Ok(Stated { label: Some(label), target: None })
 }
 
 fn same_class(class: usize, is_predicted: bool, options: &ClaimOptions) -> String {

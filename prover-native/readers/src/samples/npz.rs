@@ -1,6 +1,6 @@
 //! Reads NumPy's `.npz` archives: an array of inputs, and perhaps one of labels.
 
-use super::{Column, Listing, Request, Role, Samples, archive::Archive, npy};
+use super::{Column, Listing, Request, Role, Samples, TableOptions, archive::Archive, npy};
 use crate::{
     message::{Reading, count, excerpt, list},
     names::{Names, fold},
@@ -18,12 +18,7 @@ fn arrays(archive: &Archive) -> Vec<String> {
 
 pub fn parse(mut archive: Archive, request: &Request) -> Reading<Samples> {
     let names = arrays(&archive);
-    let (inputs, labels) = match &request.table.arrays[..] {
-        [] => usual_arrays(&names)?,
-        [inputs] => (named(inputs, &names)?, None),
-        [inputs, labels] => (named(inputs, &names)?, Some(named(labels, &names)?)),
-        _ => return Err("--arrays takes the inputs' array and at most one more, the labels'".into()),
-    };
+    let (inputs, labels) = chosen_arrays(&names, request.table)?;
     let mut samples = with_array(&mut archive, &names[inputs], |array| array.samples(request))?;
     if let Some(position) = labels {
         let name = &names[position];
@@ -52,6 +47,22 @@ pub fn parse(mut archive: Archive, request: &Request) -> Reading<Samples> {
             .push(format!("took the inputs from {taken} and skipped {}; --arrays chooses", list(&unused)));
     }
     Ok(samples)
+}
+
+/// Those of the inputs' array.
+pub fn axes(mut archive: Archive, table: &TableOptions) -> Reading<Vec<usize>> {
+    let names = arrays(&archive);
+    with_array(&mut archive, &names[chosen_arrays(&names, table)?.0], |array| Ok(array.axes().to_vec()))
+}
+
+/// The places of the inputs and of the labels.
+fn chosen_arrays(names: &[String], table: &TableOptions) -> Reading<(usize, Option<usize>)> {
+    match &table.arrays[..] {
+        [] => usual_arrays(names),
+        [inputs] => Ok((named(inputs, names)?, None)),
+        [inputs, labels] => Ok((named(inputs, names)?, Some(named(labels, names)?))),
+        _ => Err("--arrays takes the inputs' array and at most one more, the labels'".into()),
+    }
 }
 
 /// The only array, or the one that is called as labels are.

@@ -20,16 +20,17 @@ struct Factor {
 }
 
 impl Inequality {
-    pub(super) fn halfspace(&self) -> Result<Halfspace> {
+    /// `unit` is the exponent of the outputs' unit.
+    pub(super) fn halfspace(&self, unit: i32) -> Result<Halfspace> {
         let (terms, factor, scale) = self.integer_terms().ok_or_else(|| {
             refusal!(
                 "the coefficients of {self} do not scale to integers within 2^{COEFFICIENT_BITS}; round them"
             )
         })?;
-        let bound = factor.bound(self.at_most);
+        let bound = factor.bound(self.at_most, VALUE_FRACTION.saturating_add_signed(-unit));
         let bound =
             bound.ok_or_else(|| refusal!("the constant in {self} is too large for its coefficients"))?;
-        Ok(Halfspace { terms, bound, scale })
+        Ok(Halfspace { terms, bound, scale: libm::scalbn(scale, -unit) })
     }
 
     /// The smallest integer multiple of the terms, and the factor that gives it, exactly and as a float.
@@ -56,15 +57,15 @@ impl Inequality {
 }
 
 impl Factor {
-    /// `value` times the factor in value units, rounded up, if that is within the limit.
-    fn bound(&self, value: Number) -> Option<i128> {
+    /// `value` times the factor in units of `2^-fraction`, rounded up, if that is within the limit.
+    fn bound(&self, value: Number, fraction: u32) -> Option<i128> {
         if value == Number::ZERO {
             return Some(0);
         }
         let (digits, exponent, divisor) = value.parts();
         let shift = i32::from(exponent) - self.exponent;
-        // At most 63 + 64 + 32 bits, so a power of ten that overflows leaves a quotient within (-1, 1).
-        let top = (I256::from(digits) * I256::from(self.multiple)) << VALUE_FRACTION;
+        // At most 63 + 64 + 64 bits, so a power of ten that overflows leaves a quotient within (-1, 1).
+        let top = (I256::from(digits) * I256::from(self.multiple)) << fraction;
         let shifted = match (shift >= 0, I256::new(10).checked_pow(shift.unsigned_abs())) {
             (true, power) => top.checked_mul(power?)?,
             (false, Some(power)) => divide_up(top, power),
@@ -80,8 +81,8 @@ fn divide_up(top: I256, bottom: I256) -> I256 {
 }
 
 /// One unsafe region.
-pub(super) fn intersect(inequalities: &[Inequality]) -> Result<Vec<Halfspace>> {
-    let region: Vec<Halfspace> = inequalities.iter().map(Inequality::halfspace).collect::<Result<_>>()?;
+pub(super) fn intersect(inequalities: &[Inequality], unit: i32) -> Result<Vec<Halfspace>> {
+    let region: Vec<Halfspace> = inequalities.iter().map(|one| one.halfspace(unit)).collect::<Result<_>>()?;
     let terms = region.iter().flat_map(|halfspace| &halfspace.terms);
     let total = terms.fold(0u64, |total, (_, coefficient)| total.saturating_add(coefficient.unsigned_abs()));
     require!(

@@ -2,13 +2,17 @@
 //!
 //! Every rounding enlarges the input region or an unsafe region, so the cases imply the claim.
 
-mod decision;
 mod halfspace;
+mod neighbourhood;
+mod prediction;
 mod property;
 mod region;
+mod sealed;
 
 use alloc::vec::Vec;
 
+pub use self::region::sealed_ball_offset;
+pub use self::sealed::{Menu, MenuItem, SealedRules};
 use super::error::{Result, require};
 use super::{Architecture, Case, Claim, ClaimBody};
 
@@ -16,7 +20,7 @@ use super::{Architecture, Case, Claim, ClaimBody};
 pub const MAX_CASES: usize = 1 << 16;
 /// Most inputs over all cases of one claim.
 const MAX_CASE_INPUTS: u64 = 1 << 22;
-/// Most unsafe regions over all cases of one claim about a class.
+/// Most unsafe regions over all cases of one claim about a row.
 const MAX_CASE_RIVALS: u64 = 1 << 19;
 
 impl Claim {
@@ -31,8 +35,8 @@ impl ClaimBody {
         let count = self.count_cases(architecture)?;
         match self {
             Self::Property(exclusions) => exclusions.iter().map(|one| one.case(architecture)).collect(),
-            Self::Decision(decision) => {
-                (0..count).map(|index| decision.case(architecture, index, usize::MAX)).collect()
+            Self::Prediction(prediction) => {
+                (0..count).map(|index| prediction.case(architecture, index, usize::MAX)).collect()
             }
         }
     }
@@ -45,8 +49,8 @@ impl ClaimBody {
             Self::Property(exclusions) => exclusions
                 .iter()
                 .try_fold(0u64, |sum, one| Ok(sum.saturating_add(case_cost(&one.case(architecture)?)))),
-            Self::Decision(decision) => {
-                Ok(decision.case_cost(architecture, case_cost)?.saturating_mul(count as u64))
+            Self::Prediction(prediction) => {
+                Ok(prediction.case_cost(architecture, case_cost)?.saturating_mul(count as u64))
             }
         }
     }
@@ -55,12 +59,13 @@ impl ClaimBody {
         let mut limit = (MAX_CASE_INPUTS / architecture.inputs().max(1) as u64).min(MAX_CASES as u64);
         let count = match self {
             Self::Property(exclusions) => exclusions.len() as u64,
-            Self::Decision(decision) => {
-                decision.validate(architecture)?;
-                if decision.target.is_none() {
-                    limit = limit.min(MAX_CASE_RIVALS / architecture.classes() as u64);
+            Self::Prediction(prediction) => {
+                prediction.around.validate(architecture, prediction.centre.as_deref())?;
+                prediction.validate_goal(architecture)?;
+                if prediction.goal.target().is_none() {
+                    limit = limit.min(MAX_CASE_RIVALS / (prediction.count_unsafe_regions(architecture) + 1));
                 }
-                decision.count_cases()
+                prediction.around.count_regions()
             }
         };
         require!(count > 0, "it has no input region, so it says nothing");

@@ -3,14 +3,20 @@
 use super::halfspace::intersect;
 use super::region::{Span, enclose_box};
 use crate::statement::error::{Result, refusal, require};
-use crate::statement::{Architecture, Case, Exclusion, Inequality, Interval, MAX_HALFSPACES, Number, Tail};
+use crate::statement::{
+    Architecture, Case, Exclusion, Inequality, Interval, MAX_HALFSPACES, Number, Private, Tail,
+};
 
 impl Exclusion {
     pub(super) fn case(&self, architecture: &Architecture) -> Result<Case> {
         self.validate(architecture)?;
-        let (centre, extent) = enclose_box(self.inputs.iter().map(|&interval| Span::around(interval)))?;
-        let unsafe_regions =
-            self.unsafe_regions.iter().map(|region| intersect(region)).collect::<Result<_>>()?;
+        let sides = self.inputs.iter().zip(architecture.input_units());
+        let (centre, extent) = enclose_box(sides.map(|(&interval, unit)| Span::around(interval, unit)))?;
+        let unsafe_regions = self
+            .unsafe_regions
+            .iter()
+            .map(|region| intersect(region, architecture.output_unit()))
+            .collect::<Result<_>>()?;
         // Sigmoid and softmax are strictly increasing, so a comparison means the same before and after them.
         let needs_values = self.unsafe_regions.iter().flatten().find(|row| row.comparison().is_none());
         if let (Tail::Softmax, Some(row)) = (architecture.tail, needs_values) {
@@ -19,7 +25,7 @@ impl Exclusion {
             ));
         }
         let through_sigmoid = architecture.tail == Tail::Sigmoid && needs_values.is_some();
-        Ok(Case { centre, extent, unsafe_regions, through_sigmoid })
+        Ok(Case { centre, extent, unsafe_regions, through_sigmoid, private: Private::default() })
     }
 
     fn validate(&self, architecture: &Architecture) -> Result<()> {

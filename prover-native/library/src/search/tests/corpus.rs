@@ -14,9 +14,9 @@ use crate::plan::Method;
 use crate::search::{Evidence, assess, attack, max_radius};
 use crate::testing::corpus;
 
-type Row = HashMap<String, String>;
+pub(super) type Row = HashMap<String, String>;
 
-fn table(path: PathBuf) -> Vec<Row> {
+pub(super) fn table(path: PathBuf) -> Vec<Row> {
     csv::Reader::from_path(path).unwrap().deserialize().map(Result::unwrap).collect()
 }
 
@@ -32,7 +32,7 @@ fn load(path: PathBuf, options: ClaimOptions) -> (GridNetwork, Vec<Claim>) {
     (GridNetwork::new(network).unwrap(), claims)
 }
 
-fn load_property(corpus: &Path, row: &Row) -> (GridNetwork, Claim) {
+pub(super) fn load_property(corpus: &Path, row: &Row) -> (GridNetwork, Claim) {
     let options = ClaimOptions { vnnlib: vec![corpus.join(&row["property"])], ..Default::default() };
     let (grid, mut claims) = load(corpus.join(&row["model"]), options);
     (grid, claims.remove(0))

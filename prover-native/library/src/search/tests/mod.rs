@@ -7,6 +7,8 @@ mod exact;
 mod lines;
 mod radius;
 mod reference;
+mod split;
+mod split_corpus;
 
 use panda_base::network::Network;
 use panda_verifier::relations::Depth;

@@ -99,8 +99,7 @@ fn categories(audit: &Audit) -> Option<String> {
 }
 
 fn class_names(audit: &Audit) -> Option<String> {
-    let names =
-        audit.model.classes.as_ref().filter(|_| !audit.states_classes && audit.options.vnnlib.is_empty())?;
+    let names = audit.model.classes.as_ref().filter(|_| !audit.states_classes && !is_about_values(audit))?;
     let are_positions = names.iter().enumerate().all(|(class, name)| *name == class.to_string());
     let each = names.iter().enumerate().map(|(class, name)| format!("{} is class {class}", quote(name)));
     (!are_positions)
@@ -131,7 +130,7 @@ fn shape(audit: &Audit) -> Option<String> {
 
 fn threshold(audit: &Audit) -> Option<String> {
     let architecture = &audit.model.architecture;
-    if architecture.outputs() != 1 && audit.options.threshold.is_none() || !audit.options.vnnlib.is_empty() {
+    if architecture.outputs() != 1 && audit.options.threshold.is_none() || is_about_values(audit) {
         return None;
     }
     let output = if architecture.tail == Tail::Sigmoid {
@@ -150,11 +149,15 @@ fn threshold(audit: &Audit) -> Option<String> {
 
 fn outputs(audit: &Audit) -> Option<String> {
     let outputs = match audit.model.architecture.tail {
-        _ if audit.options.vnnlib.is_empty() => return None,
+        _ if !is_about_values(audit) => return None,
         Tail::None => "raw scores, since the commitment has no final sigmoid or softmax".into(),
         tail => format!("the values after the commitment's final {}", tail.name()),
     };
-    Some(format!("The scale of the outputs in your properties. They are {outputs}."))
+    Some(format!("The scale of the outputs in your claims. They are {outputs}."))
+}
+
+fn is_about_values(audit: &Audit) -> bool {
+    !audit.options.vnnlib.is_empty() || audit.options.within.is_some()
 }
 
 fn file(source: &Source) -> String {

@@ -27,7 +27,7 @@ pub(super) fn network(
         new_levels.push(layers.len());
     }
     let mut architecture =
-        Architecture { input: input.volume, channels_first: input.channels_first, layers, tail };
+        Architecture { input: input.volume, channels_first: input.channels_first, layers, tail, units: None };
     if architecture.validate().is_err() {
         merge_groups(&mut architecture);
     }

@@ -36,6 +36,10 @@ impl<'a> Array<'a> {
         Err(format!("{cause}: {} bytes do not make shape {axes:?} at {width} an element", data.len()))
     }
 
+    pub fn axes(&self) -> &[usize] {
+        &self.header.axes
+    }
+
     pub fn samples(&self, request: &Request) -> Reading<Samples> {
         let Header { element, axes, .. } = &self.header;
         if matches!(element.kind, Kind::Text { .. }) {

@@ -1,0 +1,47 @@
+//! Reads a column that the model does not take, by which rows are grouped.
+
+use panda_base::error::{Error, Result};
+use panda_verifier::statement::Model;
+
+use super::{
+    ClaimOptions,
+    gather::{Source, gather},
+};
+use crate::{message::excerpt, names::fold, samples::Role};
+
+/// The column's text in each row, from the rows' own files or else from that of `--labels`. The files are read a
+/// second time, with this column as the label. `sources` tell how they were read before.
+pub fn read(
+    (option, name): (&str, &str),
+    options: &ClaimOptions,
+    model: &Model,
+    sources: &[Source],
+) -> Result<Vec<String>> {
+    let mut beside_labels = options.clone();
+    beside_labels.table.label_column = Some(name.into());
+    let mut beside_inputs = ClaimOptions { labels: None, ..beside_labels.clone() };
+    let ignored = &mut beside_inputs.table.ignore_columns;
+    ignored.retain(|column| fold(column) != fold(name));
+    let set_aside = sources.iter().take(1).flat_map(|source| &source.form.columns);
+    let set_aside = set_aside.filter(|column| matches!(column.role, Role::Label | Role::Ignored));
+    ignored.extend(
+        set_aside.filter_map(|column| column.name.clone()).filter(|column| fold(column) != fold(name)),
+    );
+
+    let gathered = gather(&beside_inputs, model).or_else(|cause| match options.labels {
+        Some(_) => gather(&beside_labels, model).map_err(|_| cause),
+        None => Err(cause),
+    });
+    let gathered = gathered.map_err(|cause| {
+        Error::new(format!(
+            "{option} {}: {}",
+            excerpt(name),
+            cause.to_string().replace("--label-column: ", "")
+        ))
+    })?;
+    Ok(gathered
+        .samples
+        .into_iter()
+        .map(|sample| sample.label.unwrap_or_default().trim().to_owned())
+        .collect())
+}

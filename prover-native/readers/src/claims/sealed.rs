@@ -1,0 +1,124 @@
+//! The same claim about every row of a seal.
+
+use std::sync::Arc;
+
+use panda_base::{
+    error::{Error, Result},
+    network::Network,
+    table::TableRow,
+};
+use panda_verifier::statement::{
+    Claim, ClaimBody, ClaimSet, Goal, LABEL_COLUMN, Label, Model, Prediction, Seal, SealedClaims,
+    SealedLabels, Wanted, quote,
+};
+use rayon::prelude::*;
+
+use super::{
+    ClaimOptions, TableOptions, classes::predict, goal::goal, region::neighbourhood, validate,
+    with_categories,
+};
+use crate::names::fold;
+
+const OTHER_OPTION: &str = "a seal fixes the rows and their labels, so claims about it take only --eps, --clip, \
+    --norm, --sensitive, --categories, --threshold, --within, --publish-decisions, --by and --ignore-columns label";
+
+/// The owner's claims, as a certificate states them and with their rows in the open.
+pub fn read_sealed_claims(
+    options: &ClaimOptions,
+    model: &Model,
+    (seal, rows): (&Seal, &[TableRow]),
+    network: &Network,
+) -> Result<(ClaimSet, Vec<Claim>)> {
+    let mut sealed = stated_claims(options, model, seal)?;
+    let decide = |row: &TableRow| predict(network, &row.inputs, sealed.goal.threshold());
+    let label_of = |row: &TableRow| match (&sealed.labels, sealed.goal, row.label) {
+        (SealedLabels::OfSeal, Goal::Within(_), Some(value)) => Ok(Label::Value(value)),
+        (SealedLabels::OfSeal, _, Some(label)) => label.as_index().map(Label::Class).ok_or_else(|| {
+            Error::new(format!("{}: its label is no class; for a regressor, add --within", quote(&row.name)))
+        }),
+        (_, Goal::Within(_), _) => Ok(Label::Hidden),
+        (_, Goal::Class { .. }, _) => Ok(Label::Class(decide(row))),
+    };
+    let labels: Vec<Result<Label>> = rows.par_iter().map(label_of).collect();
+    let labels: Vec<Label> = labels.into_iter().collect::<Result<_>>()?;
+    if let SealedLabels::Decisions(classes) = &mut sealed.labels {
+        *classes = labels.iter().filter_map(|label| label.class()).collect();
+    }
+    let open_claim = |(row, label): (&TableRow, Label)| {
+        let prediction = Prediction {
+            centre: Some(row.inputs.clone()),
+            around: sealed.around.clone(),
+            goal: sealed.goal,
+            label,
+        };
+        Claim { name: row.name.clone(), body: ClaimBody::Prediction(prediction) }
+    };
+    let in_the_open =
+        ClaimSet { claims: rows.iter().zip(labels).map(open_claim).collect(), ..ClaimSet::default() };
+    validate(&in_the_open, model, |_, cause| Error::new(format!("--sealed: {cause}")))?;
+    Ok((valid_set(sealed, model)?, in_the_open.claims))
+}
+
+/// An auditor's claims about a seal, which leave published decisions to the owner.
+pub fn read_sealed_audit(options: &ClaimOptions, model: &Model, seal: &Seal) -> Result<Wanted> {
+    let open_labels = vec![options.publish_decisions; seal.table.rows];
+    Ok(Wanted { claims: valid_set(stated_claims(options, model, seal)?, model)?, open_labels })
+}
+
+/// Published decisions are all class 0 here.
+fn stated_claims(options: &ClaimOptions, model: &Model, seal: &Seal) -> Result<SealedClaims> {
+    let ignores_label = matches!(&options.table.ignore_columns[..], [only] if fold(only) == LABEL_COLUMN);
+    let ClaimOptions {
+        eps,
+        clip,
+        norm,
+        sensitive,
+        categories,
+        threshold,
+        within,
+        publish_decisions,
+        by,
+        table,
+        ..
+    } = options.clone();
+    let table = TableOptions {
+        ignore_columns: if ignores_label { table.ignore_columns } else { Vec::new() },
+        ..TableOptions::default()
+    };
+    let allowed = ClaimOptions {
+        eps,
+        clip,
+        norm,
+        sensitive,
+        categories,
+        threshold,
+        within,
+        publish_decisions,
+        by,
+        table,
+        ..ClaimOptions::default()
+    };
+    if *options != allowed {
+        return Err(Error::new(OTHER_OPTION));
+    }
+    let labels = match (publish_decisions, seal.table.has_labels() && !ignores_label) {
+        (true, _) => SealedLabels::Decisions(vec![0; seal.table.rows]),
+        (false, true) => SealedLabels::OfSeal,
+        (false, false) => SealedLabels::Hidden,
+    };
+    let named =
+        Model { features: model.features.clone().or_else(|| seal.table.features.clone()), ..model.clone() };
+    let mut sealed =
+        SealedClaims { seal: seal.clone(), around: Arc::default(), goal: goal(options, model)?, labels };
+    sealed
+        .validate(model)
+        .map_err(|cause| Error::new(format!("{cause}; `panda seal --like` makes a seal that fits")))?;
+    let coded = with_categories(&named, &options.categories)?;
+    sealed.around = Arc::new(neighbourhood(options, coded.features.as_deref(), &coded, &[])?.0);
+    Ok(sealed)
+}
+
+fn valid_set(sealed: SealedClaims, model: &Model) -> Result<ClaimSet> {
+    let set = sealed.into_set().and_then(|set| set.validate(model).map(|()| set));
+    set.map_err(|cause| Error::new(cause.to_string()))
+}

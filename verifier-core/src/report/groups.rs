@@ -1,0 +1,216 @@
+//! Counts and rates for each value of a public column.
+
+use alloc::{collections::BTreeMap, format, string::String, string::ToString, vec::Vec};
+
+use serde::Serialize;
+
+use super::{Gaps, Rate, public_columns};
+use crate::statement::{
+    Annotations, ClaimSet, LABEL_COLUMN, Model, Number, Prediction, Wording, escape, quote,
+};
+
+/// A column with more values is no grouping.
+const MAX_GROUPS: usize = 256;
+
+/// The claims of a certificate, by the value that one column has in their rows.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Breakdown {
+    /// The column's name.
+    pub by: String,
+    /// In the order of their names.
+    pub groups: Vec<GroupReport>,
+    /// Present if two or more groups have rates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gaps: Option<Gaps>,
+    /// Sentences to show with the groups, on what they mean and whose word they are.
+    pub group_scope: Vec<String>,
+}
+
+/// One group. It has rates if the claims state a binary model's decision for each row itself.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct GroupReport {
+    /// The column's value.
+    pub name: String,
+    /// The number of its claims that are proved.
+    pub certified: usize,
+    /// The number of its rows.
+    pub total: usize,
+    /// The share of its rows that get class 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub selection_rate: Option<Rate>,
+    /// The same among the rows whose true label is public and 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub true_positive_rate: Option<Rate>,
+    /// The same among those whose true label is 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub false_positive_rate: Option<Rate>,
+}
+
+#[derive(Clone, Copy)]
+struct Member {
+    certified: bool,
+    /// Whether the row gets class 1, if that is proved.
+    decision: Option<bool>,
+    truth: Option<Number>,
+}
+
+/// A column's name, each row's value in words, and whether a proof covers those.
+struct Column {
+    name: String,
+    values: Vec<String>,
+    is_proved: bool,
+}
+
+impl Breakdown {
+    /// By the first column that the seal or the certificate makes public for that purpose.
+    #[doc(hidden)]
+    pub fn by_default(model: &Model, set: &ClaimSet, certified: &[bool]) -> Option<Self> {
+        let inputs =
+            set.sealed.iter().flat_map(|sealed| &sealed.seal.table.public_inputs).map(|column| &column.name);
+        let mut names = inputs.chain(annotations(set).attributes.iter().map(|attribute| &attribute.name));
+        names.find_map(|name| Self::new(model, set, certified, name).ok())
+    }
+
+    /// The claims must be valid, and `certified` has a flag for each.
+    #[doc(hidden)]
+    pub fn new(model: &Model, set: &ClaimSet, certified: &[bool], column: &str) -> Result<Self, String> {
+        let rows: Option<Vec<&Prediction>> = set.claims.iter().map(|claim| claim.body.prediction()).collect();
+        let rows = rows.ok_or("a property is about no row, so it belongs to no group")?;
+        if !set.claims.is_sorted_by(|one, next| one.body.is_like(&next.body)) {
+            return Err("the claims are not alike, so their groups cannot be compared".into());
+        }
+        let column = find_column(model, set, &rows, column.trim()).ok_or_else(|| not_public(set, column))?;
+        let (truths, mut members) = (annotations(set).labels.as_ref(), BTreeMap::<&str, Vec<Member>>::new());
+        for (index, ((row, &certified), value)) in rows.iter().zip(certified).zip(&column.values).enumerate()
+        {
+            let decision = row.label.class().filter(|_| certified).map(|class| class == 1);
+            let truth = truths.and_then(|labels| labels.get(index)).copied();
+            members.entry(value).or_default().push(Member { certified, decision, truth });
+        }
+        if members.len() > MAX_GROUPS {
+            return Err(format!(
+                "{} has {} values; the limit is {MAX_GROUPS}",
+                quote(&column.name),
+                members.len()
+            ));
+        }
+        let states_decision = |row: &&Prediction| row.around.is_point() && row.label.class().is_some();
+        let has_rates = model.architecture.classes() == 2 && rows.iter().all(states_decision);
+        let groups: Vec<_> =
+            members.iter().map(|(name, members)| GroupReport::new(name, members, has_rates)).collect();
+        let group_scope = scope(model, set, &column, &groups);
+        Ok(Self { by: escape(&column.name), gaps: gaps(&groups), groups, group_scope })
+    }
+}
+
+impl GroupReport {
+    fn new(name: &str, members: &[Member], has_rates: bool) -> Self {
+        let among = |truth: Option<Number>| {
+            let counted = members.iter().filter(|member| truth.is_none() || member.truth == truth);
+            Rate::of(counted.map(|member| member.decision)).filter(|_| has_rates)
+        };
+        Self {
+            name: escape(name),
+            certified: members.iter().filter(|member| member.certified).count(),
+            total: members.len(),
+            selection_rate: among(None),
+            true_positive_rate: among(Some(Number::ONE)),
+            false_positive_rate: among(Some(Number::ZERO)),
+        }
+    }
+}
+
+fn gaps(groups: &[GroupReport]) -> Option<Gaps> {
+    let gap = |rate: fn(&GroupReport) -> Option<Rate>| Rate::gap(groups.iter().filter_map(rate));
+    let odds = gap(|group| group.true_positive_rate).zip(gap(|group| group.false_positive_rate));
+    let equalised_odds = odds.map(|(positives, negatives)| positives.greater(negatives));
+    Some(Gaps { demographic_parity: gap(|group| group.selection_rate)?, equalised_odds })
+}
+
+fn annotations(set: &ClaimSet) -> &Annotations {
+    set.sealed.as_ref().map_or(&set.annotations, |sealed| &sealed.seal.table.annotations)
+}
+
+fn find_column(model: &Model, set: &ClaimSet, rows: &[&Prediction], name: &str) -> Option<Column> {
+    if let Some(column) = set.input_names(model).find(name) {
+        let values = match &set.sealed {
+            Some(sealed) => {
+                let public =
+                    sealed.seal.table.public_inputs.iter().find(|public| public.name == column.name)?;
+                public.values.chunks(column.inputs.len()).map(|cells| column.value(cells)).collect()
+            }
+            None => {
+                let cells = |row: &Prediction| {
+                    Vec::from_iter(column.inputs.iter().filter_map(|&input| row.point().get(input).copied()))
+                };
+                rows.iter().map(|row| column.value(&cells(row))).collect()
+            }
+        };
+        return Some(Column { name: column.name, values, is_proved: true });
+    }
+    let Annotations { labels, attributes } = annotations(set);
+    if let Some(attribute) = attributes.iter().find(|attribute| attribute.name.eq_ignore_ascii_case(name)) {
+        let value = |&place: &usize| attribute.values.get(place).filter(|value| !value.is_empty()).cloned();
+        let values = attribute.rows.iter().map(|place| value(place).unwrap_or_else(|| "(missing)".into()));
+        return Some(Column { name: attribute.name.clone(), values: values.collect(), is_proved: false });
+    }
+    if !name.eq_ignore_ascii_case(LABEL_COLUMN) {
+        return None;
+    }
+    // On a seal, a claim's own class may be the owner's decision, and no label.
+    let classes: Vec<usize> = match labels {
+        Some(labels) => labels.iter().map(|label| label.as_index()).collect::<Option<_>>()?,
+        None if set.sealed.is_some() => return None,
+        None => rows.iter().map(|row| row.label.class()).collect::<Option<_>>()?,
+    };
+    let word = |class: usize| {
+        model
+            .classes
+            .as_ref()
+            .and_then(|names| names.get(class).cloned())
+            .unwrap_or_else(|| class.to_string())
+    };
+    Some(Column {
+        name: LABEL_COLUMN.into(),
+        values: classes.into_iter().map(word).collect(),
+        is_proved: false,
+    })
+}
+
+fn not_public(set: &ClaimSet, column: &str) -> String {
+    let column = quote(column);
+    match set.sealed.as_ref().map(|sealed| public_columns(&sealed.seal.table)) {
+        None => format!("no input and no column of the claims is called {column}"),
+        Some(names) if names.is_empty() => format!("the seal makes no column public, so not {column} either"),
+        Some(names) => {
+            let names: Vec<_> = names.iter().map(|name| quote(name)).collect();
+            format!("the seal does not make {column} public, only {}", names.join(", "))
+        }
+    }
+}
+
+fn scope(model: &Model, set: &ClaimSet, column: &Column, groups: &[GroupReport]) -> Vec<String> {
+    let source = if set.sealed.is_some() { "the seal" } else { "whoever stated the claims" };
+    let mut scope = Vec::new();
+    if !column.is_proved {
+        scope.push(format!(
+            "The model does not read {}, so each row's group is the word of {source}.",
+            quote(&column.name)
+        ));
+    }
+    if groups.iter().any(|group| group.selection_rate.is_some()) {
+        let class = Wording::new(Some(model), set).class(1);
+        scope.push(format!("The rates are shares of these very rows that get the decision {class}."));
+        if groups.iter().any(|group| group.certified < group.total) {
+            scope.push(
+                "A row that is not certified may get either decision, which widens a rate to a range.".into(),
+            );
+        }
+        if annotations(set).labels.is_some() {
+            scope.push(format!("The true labels are the word of {source}."));
+        }
+    }
+    scope
+}
