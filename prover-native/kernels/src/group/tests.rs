@@ -4,7 +4,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::lanes::on_both_paths;
+use crate::lanes::on_every_path;
 
 fn random_scalars(rng: &mut ChaCha8Rng, count: usize) -> Vec<Scalar> {
     (0..count).map(|_| Scalar::from_le_bytes_mod_order(&rng.random::<[u8; 32]>())).collect()
@@ -23,12 +23,12 @@ fn plain_commitment(row: &Row, blinder: &Scalar) -> Point {
 fn assert_commits_plainly(rows: &[Row], blinders: &[Scalar]) {
     let expected: Vec<Point> =
         rows.iter().zip(blinders).map(|(row, blinder)| plain_commitment(row, blinder)).collect();
-    on_both_paths(|| assert_eq!(commit_rows(rows, blinders), expected));
+    on_every_path(|| assert_eq!(commit_rows(rows, blinders), expected));
 }
 
 fn assert_sums_plainly(points: &[Point], scalars: &[Scalar]) {
     let expected = G1Projective::msm(points, scalars).unwrap();
-    on_both_paths(|| assert_eq!(msm(points, scalars), expected, "{} points", points.len()));
+    on_every_path(|| assert_eq!(msm(points, scalars), expected, "{} points", points.len()));
 }
 
 #[test]

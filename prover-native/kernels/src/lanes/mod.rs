@@ -1,18 +1,25 @@
 //! Eight field elements at a time. A kernel is written once, generic over [`Lanes`], and
-//! [`with_lanes`] runs it on AVX-512 IFMA where the processor has it, or else on plain integers.
+//! [`with_lanes`] runs it on AVX-512 IFMA, on AVX2 or on plain integers.
 
 #[cfg(target_arch = "x86_64")]
-pub(crate) mod ifma;
+pub(crate) mod avx2;
 #[cfg(target_arch = "x86_64")]
-mod limbs;
+pub(crate) mod ifma;
+mod path;
 pub(crate) mod portable;
 #[cfg(test)]
 mod tests;
+#[cfg(target_arch = "x86_64")]
+mod unroll;
 
 use std::ops::{Add, Mul, Sub};
 
 use ark_ff::{Field, Fp256, MontBackend};
 use panda_verifier::algebra::Scalar;
+
+pub use self::path::KernelPath;
+#[cfg(test)]
+pub(crate) use self::path::on_every_path;
 
 pub(crate) const LANES: usize = 8;
 /// How many terms a [`Lanes::Sum`] can take.
@@ -80,20 +87,25 @@ pub(crate) trait Lanes<F: Field = Scalar>:
     }
 }
 
-/// `with_lanes!(L => kernel::<L>())` evaluates the expression with `L` as the fastest `Lanes` that this
-/// processor has. `with_lanes!(L: Fq => ..)` does so for another field than the scalars.
+/// `with_lanes!(L => kernel::<L>())` evaluates the expression with `L` as the `Lanes` of the chosen
+/// [`KernelPath`]. `with_lanes!(L: Fq => ..)` does so for another field than the scalars.
 macro_rules! with_lanes {
     ($lanes:ident => $work:expr) => {
         $crate::lanes::with_lanes!($lanes: panda_verifier::algebra::Scalar => $work)
     };
     ($lanes:ident: $field:ty => $work:expr) => {
-        match () {
+        match $crate::KernelPath::current() {
             #[cfg(target_arch = "x86_64")]
-            () if $crate::lanes::use_ifma() => {
+            $crate::KernelPath::Ifma => {
                 type $lanes = $crate::lanes::ifma::Ifma<$field>;
                 $work
             }
-            () => {
+            #[cfg(target_arch = "x86_64")]
+            $crate::KernelPath::Avx2 => {
+                type $lanes = $crate::lanes::avx2::Avx2<$field>;
+                $work
+            }
+            _ => {
                 type $lanes = $crate::lanes::portable::Portable<$field>;
                 $work
             }
@@ -101,26 +113,3 @@ macro_rules! with_lanes {
     };
 }
 pub(crate) use with_lanes;
-
-#[cfg(target_arch = "x86_64")]
-pub(crate) fn use_ifma() -> bool {
-    #[cfg(test)]
-    if FORCE_PORTABLE.get() {
-        return false;
-    }
-    ifma::is_available()
-}
-
-#[cfg(test)]
-thread_local! {
-    static FORCE_PORTABLE: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
-}
-
-/// Runs a test twice: `with_lanes` on this thread takes first the portable path, then the fastest.
-#[cfg(test)]
-pub(crate) fn on_both_paths(mut test: impl FnMut()) {
-    for portable in [true, false] {
-        FORCE_PORTABLE.set(portable);
-        test();
-    }
-}

@@ -5,9 +5,9 @@ use ark_ff::{AdditiveGroup, BigInt, Field, MontConfig, PrimeField};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Element, LANES, Lanes, SMALL_SUM_TERMS, SUM_TERMS, on_both_paths, with_lanes};
+use super::{Element, LANES, Lanes, SMALL_SUM_TERMS, SUM_TERMS, on_every_path, with_lanes};
 
-/// Random elements, and ones that sit at an edge in either path's Montgomery form.
+/// Random elements, and ones that sit at an edge in any path's Montgomery form.
 fn element<C: MontConfig<4>>(rng: &mut ChaCha8Rng) -> Element<C> {
     let power = Element::from(2).pow([rng.random_range(0..254)]);
     let edge = match rng.random_range(0..6) {
@@ -18,7 +18,8 @@ fn element<C: MontConfig<4>>(rng: &mut ChaCha8Rng) -> Element<C> {
         _ => return Element::from_le_bytes_mod_order(&rng.random::<[u8; 32]>()),
     };
     let unit = Element::new_unchecked(BigInt::one());
-    let scaled = edge * [Element::ONE, unit, unit / Element::from(16)][rng.random_range(0..3)];
+    let scales = [Element::ONE, unit, unit / Element::from(16), unit / Element::from(32)];
+    let scaled = edge * scales[rng.random_range(0..scales.len())];
     if rng.random() { scaled } else { -scaled }
 }
 
@@ -73,7 +74,7 @@ fn check_sums<C: MontConfig<4>, L: Lanes<Element<C>>>() {
 
 #[test]
 fn chains_of_operations_match_arkworks_in_both_fields() {
-    on_both_paths(|| {
+    on_every_path(|| {
         with_lanes!(L: Fr => check_chains::<_, L>());
         with_lanes!(L: Fq => check_chains::<_, L>());
     });
@@ -81,7 +82,7 @@ fn chains_of_operations_match_arkworks_in_both_fields() {
 
 #[test]
 fn lazy_sums_hold_their_most_terms_in_both_fields() {
-    on_both_paths(|| {
+    on_every_path(|| {
         with_lanes!(L: Fr => check_sums::<_, L>());
         with_lanes!(L: Fq => check_sums::<_, L>());
     });

@@ -3,13 +3,13 @@ use panda_verifier::algebra::Scalar;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{integer, plain, row, scalars, seeded_on_both_paths};
+use super::{integer, plain, row, scalars, seeded_on_every_path};
 use crate::exact::RightMatrix;
 use crate::{Row, Tiles, bind_slots};
 
 #[test]
 fn tiles_weigh_their_rows_for_any_shape() {
-    seeded_on_both_paths(|rng| {
+    seeded_on_every_path(|rng| {
         let shapes = [(1, 64), (2, 1), (4, 8), (8, 2), (16, 16), (64, 128), (1024, 2), (8192, 1)];
         for (tile_width, tile_height) in shapes {
             for (across, down) in [(0, 1), (1, 1), (3, 7)] {
@@ -30,7 +30,7 @@ fn tiles_weigh_their_rows_for_any_shape() {
 
 #[test]
 fn slots_of_any_length_are_bound() {
-    seeded_on_both_paths(|rng| {
+    seeded_on_every_path(|rng| {
         for (length, slots) in [(0, 3), (5, 0), (1, 9), (4, 16), (13, 5), (64, 4), (8192, 1)] {
             let rows: Vec<_> = (0..19).map(|_| row(rng, length * slots + 3)).collect();
             let weights = scalars(rng, length);
@@ -41,7 +41,7 @@ fn slots_of_any_length_are_bound() {
 
 #[test]
 fn a_long_dot_product_of_extreme_cells_does_not_overflow() {
-    seeded_on_both_paths(|_| {
+    seeded_on_every_path(|_| {
         let length = 1 << 17;
         let rows = [i32::MIN, i32::MAX].map(|cell| Row::Small(vec![cell; length]));
         let expected = [i32::MIN, i32::MAX].map(|cell| Scalar::from(-i64::from(cell) * length as i64));

@@ -1,4 +1,4 @@
-//! Every kernel against its plain version, on both paths, with ragged shapes and extreme cells.
+//! Every kernel against its plain version, on every path, with ragged shapes and extreme cells.
 
 mod matrices;
 mod plain;
@@ -11,10 +11,10 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::Row;
-use super::lanes::on_both_paths;
+use super::lanes::on_every_path;
 
-fn seeded_on_both_paths(test: impl Fn(&mut ChaCha8Rng)) {
-    on_both_paths(|| test(&mut ChaCha8Rng::seed_from_u64(7)));
+fn seeded_on_every_path(test: impl Fn(&mut ChaCha8Rng)) {
+    on_every_path(|| test(&mut ChaCha8Rng::seed_from_u64(7)));
 }
 
 /// Now and then one of the values at which a shortcut might divide by zero.

@@ -4,7 +4,7 @@ use panda_verifier::proof::sumcheck::Rounds;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
-use super::{plain, row, scalar, scalars, seeded_on_both_paths};
+use super::{plain, row, scalar, scalars, seeded_on_every_path};
 use crate::{FractionTree, LeafRow, Row, product_rounds};
 
 pub fn variables(length: usize) -> usize {
@@ -22,7 +22,7 @@ pub fn assert_same_rounds(fast: &mut dyn Rounds, plain: &mut dyn Rounds, challen
 
 #[test]
 fn products_match_at_any_length_and_past_their_last_variable() {
-    seeded_on_both_paths(|rng| {
+    seeded_on_every_path(|rng| {
         for length in [0, 1, 2, 7, 8, 9, 17, 511, 512, 513, 1030, 2600, 9000] {
             for count in [2, 3] {
                 let factors: Vec<_> = (0..count).map(|_| scalars(rng, length)).collect();
@@ -49,7 +49,7 @@ fn assert_same_tree(rng: &mut ChaCha8Rng, rows: Vec<LeafRow>, row_length: usize,
 
 #[test]
 fn fraction_trees_match_wherever_the_counted_rows_and_the_padding_fall() {
-    seeded_on_both_paths(|rng| {
+    seeded_on_every_path(|rng| {
         let shapes: [(usize, usize, &[usize]); 12] = [
             (0, 256, &[]),
             (1, 16, &[]),
@@ -82,7 +82,7 @@ fn fraction_trees_match_wherever_the_counted_rows_and_the_padding_fall() {
 
 #[test]
 fn a_fraction_tree_takes_a_zero_denominator_and_any_number_of_columns() {
-    seeded_on_both_paths(|rng| {
+    seeded_on_every_path(|rng| {
         let (ramp, lowest) = (Row::Small((0..16).collect()), Row::Small(vec![i32::MIN; 16]));
         let rows = vec![
             LeafRow { counts: None, constant: Scalar::from(5), columns: vec![(-Scalar::ONE, &ramp)] },

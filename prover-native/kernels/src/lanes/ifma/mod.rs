@@ -1,7 +1,9 @@
 //! Lanes on AVX-512 IFMA: the safe face of `limbs`.
 //!
-//! Every `unsafe` block here calls code that needs those instructions, and needs nothing else. Each way
-//! to make an [`Ifma`] or a [`Sum`] out of nothing checks for them, so holding one proves they exist.
+//! Each way to make an [`Ifma`] or a [`Sum`] out of nothing checks for those instructions, so holding one
+//! proves that they exist.
+
+mod limbs;
 
 use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
 use std::marker::PhantomData;
@@ -9,7 +11,7 @@ use std::ops::{Add, Mul, Sub};
 
 use ark_ff::{BigInt, MontConfig, PrimeField};
 
-use super::limbs::{self, Double, Limbs, Vector, ZERO};
+use self::limbs::{Double, Limbs, Vector, ZERO};
 use super::{Element, LANES, Lanes};
 
 #[inline(always)]
@@ -53,6 +55,7 @@ macro_rules! operator {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
+                // SAFETY: the operands prove that the processor has IFMA.
                 Self::new(unsafe { limbs::$method::<C>(self.0, other.0) })
             }
         }
@@ -75,12 +78,14 @@ impl<C: MontConfig<4>> Lanes<Element<C>> for Ifma<Element<C>> {
     #[inline(always)]
     fn enter<T>(work: impl FnOnce() -> T) -> T {
         assert!(is_available());
+        // SAFETY: just checked.
         unsafe { enter(work) }
     }
 
     #[inline(always)]
     fn prefetch(vector: *const Self) {
         for limb in 0..5 {
+            // SAFETY: every x86-64 processor has the instruction, and it changes no memory.
             unsafe { _mm_prefetch::<_MM_HINT_T0>(vector.cast::<Vector>().wrapping_add(limb).cast()) }
         }
     }
@@ -89,22 +94,26 @@ impl<C: MontConfig<4>> Lanes<Element<C>> for Ifma<Element<C>> {
     fn gather([a, b, c, d, e, f, g, h]: [&Element<C>; LANES]) -> Self {
         assert!(is_available());
         let words = [&a.0.0, &b.0.0, &c.0.0, &d.0.0, &e.0.0, &f.0.0, &g.0.0, &h.0.0];
+        // SAFETY: just checked.
         Self::new(unsafe { limbs::from_words::<C>(words) })
     }
 
     #[inline(always)]
     fn store(self) -> [Element<C>; LANES] {
+        // SAFETY: the operands prove that the processor has IFMA.
         unsafe { limbs::to_words::<C>(self.0) }.map(|words| Element::new_unchecked(BigInt(words)))
     }
 
     #[inline(always)]
     fn unzip(self, next: Self) -> [Self; 2] {
+        // SAFETY: the operands prove that the processor has IFMA.
         let [even, odd] = unsafe { limbs::unzip(self.0, next.0) };
         [Self::new(even), Self::new(odd)]
     }
 
     #[inline(always)]
     fn dot([a, b]: [Self; 2], [c, d]: [Self; 2]) -> Self {
+        // SAFETY: the operands prove that the processor has IFMA.
         Self::new(unsafe { limbs::dot::<C>([a.0, b.0], [c.0, d.0]) })
     }
 
@@ -118,26 +127,31 @@ impl<C: MontConfig<4>> Lanes<Element<C>> for Ifma<Element<C>> {
 
     #[inline(always)]
     fn mul_add(self, factor: &Self::Factor, addend: Self) -> Self {
+        // SAFETY: the operands prove that the processor has IFMA.
         Self::new(unsafe { limbs::mul_add::<C>(self.0, factor, addend.0) })
     }
 
     #[inline(always)]
     fn add_product(sum: &mut Sum, left: Self, right: Self) {
+        // SAFETY: the operands prove that the processor has IFMA.
         sum.0 = unsafe { limbs::add_product(sum.0, left.0, right.0) };
     }
 
     #[inline(always)]
     fn reduce(sum: Sum) -> Self {
+        // SAFETY: the operands prove that the processor has IFMA.
         Self::new(unsafe { limbs::reduce::<C>(sum.0) })
     }
 
     #[inline(always)]
     fn add_multiple(sum: &mut Sum, weights: &Self, integers: &[i32; LANES]) {
+        // SAFETY: the operands prove that the processor has IFMA.
         unsafe { limbs::add_multiple(&mut sum.0, &weights.0, integers) }
     }
 
     #[inline(always)]
     fn reduce_small(sum: Sum) -> Self {
+        // SAFETY: the operands prove that the processor has IFMA.
         Self::new(unsafe { limbs::reduce_small::<C>(sum.0) })
     }
 }

@@ -15,7 +15,8 @@ use std::arch::x86_64::{
 
 use ark_ff::MontConfig;
 
-use super::LANES;
+use crate::lanes::LANES;
+use crate::lanes::unroll::unroll;
 
 pub(super) type Vector = __m512i;
 pub(super) type Limbs = [Vector; 5];
@@ -25,16 +26,6 @@ pub(super) type Double = [Vector; 10];
 // SAFETY: any bits are a valid vector.
 pub(super) const ZERO: Vector = unsafe { std::mem::transmute([0u64; LANES]) };
 const MASK: u64 = (1 << 52) - 1;
-
-/// A loop that is unrolled at every level of optimisation, so that limbs stay in registers.
-macro_rules! unroll {
-    ($index:ident in $($value:literal)* => $body:expr) => {
-        $({
-            let $index: usize = $value;
-            $body;
-        })*
-    };
-}
 
 pub(super) const fn split([a, b, c, d]: [u64; 4]) -> [u64; 5] {
     [a & MASK, (a >> 52 | b << 12) & MASK, (b >> 40 | c << 24) & MASK, (c >> 28 | d << 36) & MASK, d >> 16]

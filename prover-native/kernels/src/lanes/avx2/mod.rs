@@ -1,0 +1,146 @@
+//! Lanes on AVX2: the safe face of this folder's arithmetic.
+//!
+//! Each way to make an [`Avx2`], a [`Sum`] or a [`SmallSum`] out of nothing checks for the instructions, so
+//! holding one proves that they exist.
+
+mod half;
+mod limbs;
+mod multiples;
+mod products;
+mod words;
+
+use std::marker::PhantomData;
+use std::ops::{Add, Mul, Sub};
+
+use ark_ff::{BigInt, MontConfig, PrimeField};
+
+use self::limbs::{Limbs, ZERO};
+use super::{Element, LANES, Lanes};
+
+#[inline(always)]
+pub(super) fn is_available() -> bool {
+    is_x86_feature_detected!("avx2")
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Avx2<F>(Limbs, PhantomData<F>);
+
+#[derive(Clone, Copy)]
+pub(crate) struct Sum(products::Products);
+
+#[derive(Clone, Copy)]
+pub(crate) struct SmallSum(multiples::Multiples);
+
+macro_rules! zero {
+    ($type:ty $(where $generic:ident)? = $zero:expr) => {
+        impl$(<$generic>)? Default for $type {
+            #[inline(always)]
+            fn default() -> Self {
+                assert!(is_available());
+                $zero
+            }
+        }
+    };
+}
+zero!(Avx2<F> where F = Self([ZERO; 9], PhantomData));
+zero!(Sum = Self(products::Products::NONE));
+zero!(SmallSum = Self(multiples::Multiples::NONE));
+
+macro_rules! operator {
+    ($operator:ident, $module:ident::$method:ident) => {
+        impl<C: MontConfig<4>> $operator for Avx2<Element<C>> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                // SAFETY: `self` proves that the processor has AVX2.
+                Self(unsafe { $module::$method::<C>(&self.0, &other.0) }, PhantomData)
+            }
+        }
+    };
+}
+operator!(Add, limbs::add);
+operator!(Sub, limbs::sub);
+operator!(Mul, products::mul);
+
+#[target_feature(enable = "avx2")]
+fn enter<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
+impl<C: MontConfig<4>> Lanes<Element<C>> for Avx2<Element<C>> {
+    type Factor = products::Factor;
+    type Sum = Sum;
+    type SmallSum = SmallSum;
+
+    #[inline(always)]
+    fn enter<T>(work: impl FnOnce() -> T) -> T {
+        assert!(is_available());
+        // SAFETY: just checked.
+        unsafe { enter(work) }
+    }
+
+    #[inline(always)]
+    fn gather(elements: [&Element<C>; LANES]) -> Self {
+        assert!(is_available());
+        // SAFETY: just checked.
+        Self(unsafe { words::from_words::<C>(elements.map(|element| &element.0.0)) }, PhantomData)
+    }
+
+    #[inline(always)]
+    fn store(self) -> [Element<C>; LANES] {
+        // SAFETY: `self` proves that the processor has AVX2.
+        unsafe { words::to_words::<C>(&self.0) }.map(|words| Element::new_unchecked(BigInt(words)))
+    }
+
+    #[inline(always)]
+    fn unzip(self, next: Self) -> [Self; 2] {
+        // SAFETY: `self` proves that the processor has AVX2.
+        let [even, odd] = unsafe { limbs::unzip(&self.0, &next.0) };
+        [Self(even, PhantomData), Self(odd, PhantomData)]
+    }
+
+    #[inline(always)]
+    fn dot(left: [Self; 2], right: [Self; 2]) -> Self {
+        // SAFETY: the operands prove that the processor has AVX2.
+        Self(unsafe { products::dot::<C>([&left[0].0, &left[1].0], [&right[0].0, &right[1].0]) }, PhantomData)
+    }
+
+    fn factor(mut element: Element<C>) -> Self::Factor {
+        let radix = const { Element::<C>::new(BigInt([1 << limbs::BITS, 0, 0, 0])) };
+        std::array::from_fn(|_| {
+            element *= radix;
+            limbs::spread(limbs::split(element.into_bigint().0))
+        })
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: &Self::Factor, addend: Self) -> Self {
+        // SAFETY: `self` proves that the processor has AVX2.
+        Self(unsafe { products::mul_add::<C>(&self.0, factor, &addend.0) }, PhantomData)
+    }
+
+    #[inline(always)]
+    fn add_product(sum: &mut Sum, left: Self, right: Self) {
+        // SAFETY: `sum` proves that the processor has AVX2.
+        unsafe { products::add_product(&mut sum.0, &left.0, &right.0) }
+    }
+
+    #[inline(always)]
+    fn reduce(sum: Sum) -> Self {
+        // SAFETY: `sum` proves that the processor has AVX2.
+        Self(unsafe { products::reduce::<C>(&sum.0) }, PhantomData)
+    }
+
+    #[inline(always)]
+    fn add_multiple(sum: &mut SmallSum, weights: &Self, integers: &[i32; LANES]) {
+        // SAFETY: `sum` proves that the processor has AVX2.
+        unsafe { multiples::add_multiple(&mut sum.0, &weights.0, integers) }
+    }
+
+    #[inline(always)]
+    fn reduce_small(sum: SmallSum) -> Self {
+        // SAFETY: `sum` proves that the processor has AVX2.
+        Self(unsafe { multiples::reduce::<C>(&sum.0) }, PhantomData)
+    }
+}
