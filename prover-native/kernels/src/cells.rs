@@ -87,7 +87,7 @@ impl<'a, L: Lanes> Combination<'a, L> {
                     add_multiple(&mut sum, *weight, cells);
                 }
             }
-            total = total + L::reduce_small(sum);
+            total = total.add_small_sum(&sum);
         }
         for (weight, cells) in &self.wide {
             if let Some(cells @ [_, ..]) = cells.get(index * LANES..) {
@@ -108,7 +108,7 @@ pub(super) fn dot<'a, L: Lanes>(runs: impl Iterator<Item = (&'a [L], Cells<'a>)>
                 let parts = weights.chunks(SMALL_SUM_TERMS).zip(cells.chunks(SMALL_SUM_TERMS * LANES));
                 for (weights, cells) in parts {
                     if terms + weights.len() > SMALL_SUM_TERMS {
-                        (total, terms) = (total + L::reduce_small(std::mem::take(&mut sum)), 0);
+                        (total, terms) = (total.add_small_sum(&std::mem::take(&mut sum)), 0);
                     }
                     terms += weights.len();
                     let (full, rest) = cells.as_chunks();
@@ -127,5 +127,5 @@ pub(super) fn dot<'a, L: Lanes>(runs: impl Iterator<Item = (&'a [L], Cells<'a>)>
             }
         }
     }
-    if terms == 0 { total } else { total + L::reduce_small(sum) }
+    if terms == 0 { total } else { total.add_small_sum(&sum) }
 }

@@ -77,11 +77,11 @@ impl<L: Lanes> Block<L> {
         for strip in self.numerators.iter().flatten().chain(&self.denominators) {
             strip.prefetch(index);
         }
-        let (q0, q1) = (self.denominators[0][index], self.denominators[1][index]);
+        let (q0, q1) = (&self.denominators[0][index], &self.denominators[1][index]);
         let numerator = match &self.numerators {
-            Some([p0, p1]) => L::dot([p0[index], p1[index]], [q1, q0]),
-            None => q0 + q1,
+            Some([p0, p1]) => L::dot([&p0[index], &p1[index]], [q1, q0]),
+            None => *q0 + *q1,
         };
-        [numerator, q0 * q1]
+        [numerator, *q0 * *q1]
     }
 }

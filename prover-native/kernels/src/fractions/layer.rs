@@ -214,7 +214,7 @@ impl<'a, L: Lanes> Mix<'a, L> {
                     let f = match (&block.numerators, at) {
                         (Some([p0, t]), _) => {
                             let p0 = at.line(p0.pair(index, &padding[0]));
-                            L::dot([p0, at.line(t.pair(index, &padding[1]))], [q1, q0])
+                            L::dot([&p0, &at.line(t.pair(index, &padding[1]))], [&q1, &q0])
                         }
                         // The factor `mix` follows below.
                         (None, At::Infinity) => q0 * q1,

@@ -4,8 +4,26 @@ use ark_bn254::Fq;
 use ark_ff::{Field, Zero, batch_inversion};
 use panda_verifier::algebra::Point;
 
-use crate::lanes::{LANES, Lanes};
+use crate::lanes::{LANES, Lanes, Packed, prefetch};
 use crate::wipe::Wiped;
+
+/// A point other than the identity. It fills exactly one cache line.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub(super) struct PackedPoint {
+    x: Packed<Fq>,
+    y: Packed<Fq>,
+}
+
+impl PackedPoint {
+    pub(super) fn new<L: Lanes<Fq>>(point: Point) -> Self {
+        Self { x: L::pack_one(point.x), y: L::pack_one(point.y) }
+    }
+
+    pub(super) fn unpack<L: Lanes<Fq>>(&self) -> Point {
+        Point::new_unchecked(L::unpack_one(&self.x), L::unpack_one(&self.y))
+    }
+}
 
 /// The line through `p` and `q`, between the two passes.
 #[derive(Clone, Copy, Default)]
@@ -41,7 +59,7 @@ impl<L: Lanes<Fq>> Adder<L> {
     pub(super) fn read<'a>(
         &mut self,
         count: usize,
-        pair: impl Fn(usize) -> [&'a Point; 2],
+        pair: impl Fn(usize) -> [&'a PackedPoint; 2],
     ) -> Option<Batch<'_, L>> {
         let chords = &mut self.chords[..count.div_ceil(LANES)];
         let mut products = L::enter(
@@ -61,9 +79,9 @@ impl<L: Lanes<Fq>> Adder<L> {
 fn draw_chords<'a, L: Lanes<Fq>>(
     chords: &mut [Chord<L>],
     count: usize,
-    pair: impl Fn(usize) -> [&'a Point; 2],
+    pair: impl Fn(usize) -> [&'a PackedPoint; 2],
 ) -> L {
-    let mut product = L::splat(Fq::ONE);
+    let (mut product, filler) = (L::splat(Fq::ONE), Packed::default());
     for (index, chord) in chords.iter_mut().enumerate().rev() {
         if let Some(ahead) = index.checked_sub(2) {
             for lane in 0..LANES {
@@ -72,14 +90,14 @@ fn draw_chords<'a, L: Lanes<Fq>>(
                 prefetch(q);
             }
         }
-        let mut coordinates = [[&Fq::ONE; LANES]; 4];
+        let mut coordinates = [[&filler; LANES]; 4];
         for lane in 0..LANES {
             let [p, q] = pair((index * LANES + lane).min(count - 1));
             let [p_x, p_y, q_x, q_y] = &mut coordinates;
             (p_x[lane], p_y[lane], q_x[lane], q_y[lane]) = (&p.x, &p.y, &q.x, &q.y);
         }
         let [p_x, p_y, q_x, q_y] = coordinates;
-        let (p_x, p_y, q_x, q_y) = (L::gather(p_x), L::gather(p_y), L::gather(q_x), L::gather(q_y));
+        let (p_x, p_y, q_x, q_y) = (L::unpack(p_x), L::unpack(p_y), L::unpack(q_x), L::unpack(q_y));
         let run = q_x - p_x;
         *chord = Chord { p_x, p_y, q_x, run, scaled_rise: (q_y - p_y) * product };
         product = product * run;
@@ -87,22 +105,10 @@ fn draw_chords<'a, L: Lanes<Fq>>(
     product
 }
 
-/// Starts to bring a point into the cache.
-#[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
-fn prefetch(point: &Point) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has the instruction, and it changes no memory.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(point).cast());
-    }
-}
-
 impl<L: Lanes<Fq>> Batch<'_, L> {
     /// Hands over each pair's index and sum, in order. No sum is the identity.
     #[inline(always)]
-    pub(super) fn for_sums(self, mut take: impl FnMut(usize, Point)) {
+    pub(super) fn for_sums(self, mut take: impl FnMut(usize, PackedPoint)) {
         let Self { chords, count, mut inverse } = self;
         L::enter(
             #[inline(always)]
@@ -112,9 +118,9 @@ impl<L: Lanes<Fq>> Batch<'_, L> {
                     inverse = inverse * chord.run;
                     let x = slope * slope - chord.p_x - chord.q_x;
                     let y = slope * (chord.p_x - x) - chord.p_y;
-                    let (x, y) = (x.store(), y.store());
+                    let (x, y) = (x.pack(), y.pack());
                     for lane in 0..LANES.min(count - index * LANES) {
-                        take(index * LANES + lane, Point::new_unchecked(x[lane], y[lane]));
+                        take(index * LANES + lane, PackedPoint { x: x[lane], y: y[lane] });
                     }
                 }
             },

@@ -12,7 +12,7 @@ use ark_ec::AffineRepr;
 use ark_ff::AdditiveGroup;
 use panda_verifier::algebra::{Point, add_pairs};
 
-use super::adder::Adder;
+use super::adder::{Adder, PackedPoint};
 use super::windows::DIGIT_CHUNK;
 use crate::lanes::Lanes;
 use crate::wipe::Wiped;
@@ -26,19 +26,14 @@ type Place = u32;
 const EMPTY: Place = 0;
 const POOL: Place = 1 << 31;
 
-/// A point that fills exactly one cache line.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-struct Line(Point);
-
-/// A filler for [`EMPTY`], then each base and its negative.
-pub(super) struct Bases(Vec<Line>);
+/// A filler for [`EMPTY`], then each base and its negative, packed for one kind of lanes.
+pub(super) struct Bases(Vec<PackedPoint>);
 
 impl Bases {
-    pub(super) fn new(points: &[Point]) -> Self {
+    pub(super) fn new<L: Lanes<Fq>>(points: &[Point]) -> Self {
         let mut table = Vec::with_capacity(1 + 2 * points.len());
-        table.push(Line::default());
-        table.extend(points.iter().flat_map(|&point| [Line(point), Line(-point)]));
+        table.push(PackedPoint::default());
+        table.extend(points.iter().flat_map(|&point| [point, -point].map(PackedPoint::new::<L>)));
         assert!(table.len() <= POOL as usize);
         Self(table)
     }
@@ -51,8 +46,8 @@ impl Bases {
 
 /// The points that places name. The pool holds sums, each of which is used once.
 struct Store<'a> {
-    bases: &'a [Line],
-    pool: Wiped<Line>,
+    bases: &'a [PackedPoint],
+    pool: Wiped<PackedPoint>,
     /// A stack of the pool's unused places.
     free: Wiped<Place>,
     free_count: usize,
@@ -60,15 +55,15 @@ struct Store<'a> {
 
 impl Store<'_> {
     #[inline(always)]
-    fn get(&self, place: Place) -> &Point {
-        &select_unpredictable(place >= POOL, &*self.pool, self.bases)[(place & !POOL) as usize].0
+    fn get(&self, place: Place) -> &PackedPoint {
+        &select_unpredictable(place >= POOL, &*self.pool, self.bases)[(place & !POOL) as usize]
     }
 
     #[inline(always)]
-    fn put(&mut self, point: Point) -> Place {
+    fn put(&mut self, point: PackedPoint) -> Place {
         self.free_count -= 1;
         let place = self.free[self.free_count];
-        self.pool[(place & !POOL) as usize] = Line(point);
+        self.pool[(place & !POOL) as usize] = point;
         place
     }
 
@@ -180,7 +175,7 @@ impl<'a, L: Lanes<Fq>> Buckets<'a, L> {
         let mut take = |index| {
             let Some(place) = self.queue.take(span.start + index) else { return Point::identity() };
             self.store.release(place);
-            *self.store.get(place)
+            self.store.get(place).unpack::<L>()
         };
         let bits = (0..span.len().ilog2()).rev();
         bits.fold(G1Projective::ZERO, |sum, bit| sum.double() + take(1 << bit)) + take(0)
@@ -220,12 +215,12 @@ impl<'a, L: Lanes<Fq>> Buckets<'a, L> {
         let Self { store, queue, .. } = self;
         let (mut pairs, mut sums) = (Wiped::new(count), Wiped::new(count));
         for (points, pair) in pairs.iter_mut().zip(&*queue.pairs) {
-            *points = pair.places.map(|place| *store.get(place));
+            *points = pair.places.map(|place| store.get(place).unpack::<L>());
             pair.places.into_iter().for_each(|place| store.release(place));
         }
         add_pairs(&pairs, &mut sums).expect("each pair is on the curve and has a place for its sum");
         for (index, &sum) in sums.iter().enumerate().filter(|(_, sum)| !sum.is_zero()) {
-            queue.insert(queue.pairs[index].bucket as usize, store.put(sum));
+            queue.insert(queue.pairs[index].bucket as usize, store.put(PackedPoint::new::<L>(sum)));
         }
     }
 }

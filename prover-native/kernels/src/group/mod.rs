@@ -11,7 +11,7 @@ mod tests;
 mod windows;
 
 use std::iter::successors;
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use ark_bn254::{Fq, G1Projective};
 use ark_ec::{AffineRepr, CurveGroup};
@@ -24,22 +24,26 @@ use zeroize::Zeroizing;
 use self::buckets::{Bases, Buckets};
 use self::windows::{Cells, Window};
 use super::Row;
-use super::lanes::{Lanes, with_lanes};
+use super::lanes::{KernelPath, Lanes, with_lanes};
 
 /// The cells' generators, then the blinding generator times each power of two.
-static COMMITMENT_BASES: LazyLock<Bases> = LazyLock::new(|| {
-    let (cells, blinding) = generators(MAX_ROW).zip(blinding_generator()).expect("the generators decode");
-    let powers = successors(Some(blinding.into_group()), |power| Some(power.double()));
-    let powers: Vec<_> = powers.take(Scalar::MODULUS_BIT_SIZE as usize).collect();
-    Bases::new(&[cells, G1Projective::normalize_batch(&powers)].concat())
-});
+fn commitment_bases<L: Lanes<Fq>>() -> &'static Bases {
+    // Each path packs them in its own way.
+    static BY_PATH: [OnceLock<Bases>; KernelPath::ALL.len()] = [const { OnceLock::new() }; _];
+    BY_PATH[KernelPath::current() as usize].get_or_init(|| {
+        let (cells, blinding) = generators(MAX_ROW).zip(blinding_generator()).expect("the generators decode");
+        let powers = successors(Some(blinding.into_group()), |power| Some(power.double()));
+        let powers: Vec<_> = powers.take(Scalar::MODULUS_BIT_SIZE as usize).collect();
+        Bases::new::<L>(&[cells, G1Projective::normalize_batch(&powers)].concat())
+    })
+}
 
 /// For each row, the sum of each cell times its generator, plus the blinder times the blinding generator.
 pub fn commit_rows(rows: &[Row], blinders: &[Scalar]) -> Vec<Point> {
     assert_eq!(rows.len(), blinders.len(), "each row has one blinder");
     let rows: Vec<Cells> = rows.par_iter().map(Cells::of_row).collect();
     assert!(rows.iter().all(|row| row.len() <= MAX_ROW), "each cell has a generator");
-    with_lanes!(L: Fq => sum_rows::<L>(&COMMITMENT_BASES, &rows, blinders))
+    with_lanes!(L: Fq => sum_rows::<L>(commitment_bases::<L>(), &rows, blinders))
 }
 
 /// The sum of each point times its scalar.
@@ -47,10 +51,10 @@ pub fn msm(points: &[Point], scalars: &[Scalar]) -> Point {
     assert_eq!(points.len(), scalars.len(), "each point has one scalar");
     let counted = |(point, &scalar): (&Point, _)| if point.is_zero() { Scalar::ZERO } else { scalar };
     let row = Cells::of_scalars(points.iter().zip(scalars).map(counted));
-    with_lanes!(L: Fq => sum_rows::<L>(&Bases::new(points), &[row], &[]))[0]
+    with_lanes!(L: Fq => sum_rows::<L>(&Bases::new::<L>(points), &[row], &[]))[0]
 }
 
-/// `blinders` is empty unless the bases are [`COMMITMENT_BASES`].
+/// `blinders` is empty unless the bases are [`commitment_bases`].
 fn sum_rows<L: Lanes<Fq>>(bases: &Bases, rows: &[Cells], blinders: &[Scalar]) -> Vec<Point> {
     let cut: Vec<Window> =
         rows.par_iter().enumerate().flat_map_iter(|(row, cells)| cells.windows(row)).collect();

@@ -30,6 +30,10 @@ pub(crate) const SMALL_SUM_TERMS: usize = 1024;
 /// An element of a field whose modulus has 254 bits, as both of BN254's do.
 type Element<C> = Fp256<MontBackend<C, 4>>;
 
+/// One element in 32 bytes, which only the path that packed it can read.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Packed<F>(F);
+
 /// [`LANES`] elements of `F`, with arithmetic lane by lane. The default is zero.
 pub(crate) trait Lanes<F: Field = Scalar>:
     Copy + Default + Send + Sync + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + 'static
@@ -50,7 +54,7 @@ pub(crate) trait Lanes<F: Field = Scalar>:
     /// The elements at even and at odd places, among the lanes of `self` followed by those of `next`.
     fn unzip(self, next: Self) -> [Self; 2];
     /// `left[0] * right[0] + left[1] * right[1]`.
-    fn dot(left: [Self; 2], right: [Self; 2]) -> Self;
+    fn dot(left: [&Self; 2], right: [&Self; 2]) -> Self;
 
     fn factor(element: F) -> Self::Factor;
     /// `self * factor + addend`.
@@ -60,7 +64,26 @@ pub(crate) trait Lanes<F: Field = Scalar>:
     fn reduce(sum: Self::Sum) -> Self;
 
     fn add_multiple(sum: &mut Self::SmallSum, weights: &Self, integers: &[i32; LANES]);
-    fn reduce_small(sum: Self::SmallSum) -> Self;
+    fn add_small_sum(self, sum: &Self::SmallSum) -> Self;
+
+    /// [`Self::store`] and [`Self::gather`], without the change to arkworks' form if a path has its own.
+    #[inline(always)]
+    fn pack(self) -> [Packed<F>; LANES] {
+        self.store().map(Packed)
+    }
+
+    #[inline(always)]
+    fn unpack([a, b, c, d, e, f, g, h]: [&Packed<F>; LANES]) -> Self {
+        Self::gather([&a.0, &b.0, &c.0, &d.0, &e.0, &f.0, &g.0, &h.0])
+    }
+
+    fn pack_one(element: F) -> Packed<F> {
+        Packed(element)
+    }
+
+    fn unpack_one(packed: &Packed<F>) -> F {
+        packed.0
+    }
 
     /// Hints that a vector is needed soon. Any address will do: nothing is read.
     #[inline(always)]
@@ -84,6 +107,18 @@ pub(crate) trait Lanes<F: Field = Scalar>:
     /// The sum of the lanes.
     fn total(self) -> F {
         self.store().iter().sum()
+    }
+}
+
+/// Starts to bring one line into the cache. Any address will do: nothing is read.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+pub(crate) fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it neither faults nor changes memory.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
     }
 }
 

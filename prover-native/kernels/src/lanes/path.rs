@@ -17,7 +17,8 @@ static CHOSEN: LazyLock<Result<KernelPath, String>> =
     LazyLock::new(|| choose(&std::env::var_os(VARIABLE).unwrap_or_default(), &KernelPath::available()));
 
 impl KernelPath {
-    const FASTEST_FIRST: [Self; 3] = [Self::Ifma, Self::Avx2, Self::Portable];
+    /// From the fastest.
+    pub(crate) const ALL: [Self; 3] = [Self::Ifma, Self::Avx2, Self::Portable];
 
     /// The path that `PANDA_KERNELS` names, or else the fastest that this processor has.
     ///
@@ -43,7 +44,7 @@ impl KernelPath {
     }
 
     fn available() -> Vec<Self> {
-        Self::FASTEST_FIRST.into_iter().filter(|path| path.is_available()).collect()
+        Self::ALL.into_iter().filter(|path| path.is_available()).collect()
     }
 
     fn is_available(self) -> bool {
@@ -63,7 +64,7 @@ fn choose(wanted: &OsStr, available: &[KernelPath]) -> Result<KernelPath, String
         Some("") => return Ok(available[0]),
         // Processors with ADX multiply faster with their AVX2.
         Some("adx") => Some(KernelPath::Avx2),
-        name => KernelPath::FASTEST_FIRST.into_iter().find(|path| name == Some(path.name())),
+        name => KernelPath::ALL.into_iter().find(|path| name == Some(path.name())),
     };
     let fault = match named {
         Some(path) if available.contains(&path) => return Ok(path),

@@ -75,7 +75,7 @@ impl<C: MontConfig<4>> Lanes<Element<C>> for Portable<Element<C>> {
         from_fn(|side| Self(from_fn(|lane| both[2 * lane / LANES][2 * lane % LANES + side])))
     }
 
-    fn dot([a, b]: [Self; 2], [c, d]: [Self; 2]) -> Self {
+    fn dot([a, b]: [&Self; 2], [c, d]: [&Self; 2]) -> Self {
         Self(from_fn(|lane| Field::sum_of_products(&[a.0[lane], b.0[lane]], &[c.0[lane], d.0[lane]])))
     }
 
@@ -104,8 +104,8 @@ impl<C: MontConfig<4>> Lanes<Element<C>> for Portable<Element<C>> {
         }
     }
 
-    fn reduce_small(sum: Self::SmallSum) -> Self {
-        Self(sum.map(reduce_words))
+    fn add_small_sum(self, sum: &Self::SmallSum) -> Self {
+        self + Self(sum.map(reduce_words))
     }
 }
 

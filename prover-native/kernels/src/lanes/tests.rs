@@ -33,7 +33,7 @@ fn check_chains<C: MontConfig<4>, L: Lanes<Element<C>>>() {
             0 => (a + b, from_fn(|i| x[i] + y[i])),
             1 => (a - b, from_fn(|i| x[i] - y[i])),
             2 => (a * b, from_fn(|i| x[i] * y[i])),
-            3 => (L::dot([a, b], [c, d]), from_fn(|i| x[i] * z[i] + y[i] * w[i])),
+            3 => (L::dot([&a, &b], [&c, &d]), from_fn(|i| x[i] * z[i] + y[i] * w[i])),
             4 => (a.mul_add(&L::factor(z[0]), b), from_fn(|i| x[i] * z[0] + y[i])),
             5 => {
                 let side = rng.random_range(0..2);

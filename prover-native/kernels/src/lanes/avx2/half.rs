@@ -46,26 +46,42 @@ pub(super) fn join(even: &Half, odd: &Half) -> Limbs {
 }
 
 /// `sum + x * row`, in the even lanes of `x` and `row`.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn add_row(sum: Half, x: Vector, row: &Limbs) -> Half {
+    add_row_to::<9>(sum, x, row)
+}
+
+/// The same if only the first `USED` limbs of the sum hold anything.
 ///
 /// This is assembly to fix the order. The compiler would do all multiplications first and spill them, which
 /// takes twice as long.
 #[inline]
 #[target_feature(enable = "avx2")]
-pub(super) fn add_row(mut sum: Half, x: Vector, row: &Limbs) -> Half {
-    macro_rules! for_limbs {
-        ($($limb:literal)*) => {$(
+pub(super) fn add_row_to<const USED: usize>(mut sum: Half, x: Vector, row: &Limbs) -> Half {
+    macro_rules! with_limb {
+        ($limb:literal: $($line:literal),*; $($outputs:tt)*) => {
             // SAFETY: AVX2 is enabled. This reads one of the row's nine vectors, and writes only its outputs.
             unsafe {
                 asm!(
                     "vpmuludq {product}, {x}, ymmword ptr [{row} + {offset}]",
-                    "vpaddq {sum}, {sum}, {product}",
-                    sum = inout(ymm_reg) sum[$limb],
-                    product = out(ymm_reg) _,
+                    $($line,)*
+                    $($outputs)*,
                     x = in(ymm_reg) x,
                     row = in(reg) row,
                     offset = const $limb * size_of::<Vector>(),
                     options(readonly, nostack, preserves_flags),
-                );
+                )
+            }
+        };
+    }
+    macro_rules! for_limbs {
+        ($($limb:literal)*) => {$(
+            if $limb < USED {
+                with_limb!($limb: "vpaddq {sum}, {sum}, {product}";
+                    sum = inout(ymm_reg) sum[$limb], product = out(ymm_reg) _);
+            } else {
+                with_limb!($limb: ; product = lateout(ymm_reg) sum[$limb]);
             }
         )*};
     }

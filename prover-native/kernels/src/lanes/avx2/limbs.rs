@@ -92,7 +92,6 @@ fn settle<C: Modulus>(mut x: Limbs, bias: i32) -> Limbs {
     carry(x)
 }
 
-#[inline(never)]
 #[target_feature(enable = "avx2")]
 pub(super) fn add<C: Modulus>(x: &Limbs, y: &Limbs) -> Limbs {
     let mut sum = [ZERO; 9];
@@ -100,7 +99,6 @@ pub(super) fn add<C: Modulus>(x: &Limbs, y: &Limbs) -> Limbs {
     settle::<C>(sum, 0)
 }
 
-#[inline(never)]
 #[target_feature(enable = "avx2")]
 pub(super) fn sub<C: Modulus>(x: &Limbs, y: &Limbs) -> Limbs {
     let mut difference = [ZERO; 9];

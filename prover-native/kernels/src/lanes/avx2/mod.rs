@@ -2,6 +2,9 @@
 //!
 //! Each way to make an [`Avx2`], a [`Sum`] or a [`SmallSum`] out of nothing checks for the instructions, so
 //! holding one proves that they exist.
+//!
+//! The larger operations stay out of line. They then work on their operands in place, and a kernel's loop fits
+//! the cache of decoded instructions.
 
 mod half;
 mod limbs;
@@ -15,7 +18,7 @@ use std::ops::{Add, Mul, Sub};
 use ark_ff::{BigInt, MontConfig, PrimeField};
 
 use self::limbs::{Limbs, ZERO};
-use super::{Element, LANES, Lanes};
+use super::{Element, LANES, Lanes, Packed, prefetch};
 
 #[inline(always)]
 pub(super) fn is_available() -> bool {
@@ -51,7 +54,7 @@ macro_rules! operator {
         impl<C: MontConfig<4>> $operator for Avx2<Element<C>> {
             type Output = Self;
 
-            #[inline(always)]
+            #[inline(never)]
             fn $method(self, other: Self) -> Self {
                 // SAFETY: `self` proves that the processor has AVX2.
                 Self(unsafe { $module::$method::<C>(&self.0, &other.0) }, PhantomData)
@@ -80,14 +83,14 @@ impl<C: MontConfig<4>> Lanes<Element<C>> for Avx2<Element<C>> {
         unsafe { enter(work) }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn gather(elements: [&Element<C>; LANES]) -> Self {
         assert!(is_available());
         // SAFETY: just checked.
         Self(unsafe { words::from_words::<C>(elements.map(|element| &element.0.0)) }, PhantomData)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn store(self) -> [Element<C>; LANES] {
         // SAFETY: `self` proves that the processor has AVX2.
         unsafe { words::to_words::<C>(&self.0) }.map(|words| Element::new_unchecked(BigInt(words)))
@@ -100,10 +103,10 @@ impl<C: MontConfig<4>> Lanes<Element<C>> for Avx2<Element<C>> {
         [Self(even, PhantomData), Self(odd, PhantomData)]
     }
 
-    #[inline(always)]
-    fn dot(left: [Self; 2], right: [Self; 2]) -> Self {
+    #[inline(never)]
+    fn dot([a, b]: [&Self; 2], [c, d]: [&Self; 2]) -> Self {
         // SAFETY: the operands prove that the processor has AVX2.
-        Self(unsafe { products::dot::<C>([&left[0].0, &left[1].0], [&right[0].0, &right[1].0]) }, PhantomData)
+        Self(unsafe { products::dot::<C>([&a.0, &b.0], [&c.0, &d.0]) }, PhantomData)
     }
 
     fn factor(mut element: Element<C>) -> Self::Factor {
@@ -114,19 +117,19 @@ impl<C: MontConfig<4>> Lanes<Element<C>> for Avx2<Element<C>> {
         })
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn mul_add(self, factor: &Self::Factor, addend: Self) -> Self {
         // SAFETY: `self` proves that the processor has AVX2.
         Self(unsafe { products::mul_add::<C>(&self.0, factor, &addend.0) }, PhantomData)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn add_product(sum: &mut Sum, left: Self, right: Self) {
         // SAFETY: `sum` proves that the processor has AVX2.
         unsafe { products::add_product(&mut sum.0, &left.0, &right.0) }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn reduce(sum: Sum) -> Self {
         // SAFETY: `sum` proves that the processor has AVX2.
         Self(unsafe { products::reduce::<C>(&sum.0) }, PhantomData)
@@ -138,9 +141,38 @@ impl<C: MontConfig<4>> Lanes<Element<C>> for Avx2<Element<C>> {
         unsafe { multiples::add_multiple(&mut sum.0, &weights.0, integers) }
     }
 
-    #[inline(always)]
-    fn reduce_small(sum: SmallSum) -> Self {
+    #[inline(never)]
+    fn add_small_sum(self, sum: &SmallSum) -> Self {
         // SAFETY: `sum` proves that the processor has AVX2.
-        Self(unsafe { multiples::reduce::<C>(&sum.0) }, PhantomData)
+        Self(unsafe { multiples::reduce::<C>(&sum.0, &self.0) }, PhantomData)
+    }
+
+    /// The words are those of a number below `2p`, with this path's `R`.
+    #[inline(always)]
+    fn pack(self) -> [Packed<Element<C>>; LANES] {
+        // SAFETY: `self` proves that the processor has AVX2.
+        unsafe { words::pack(&self.0) }.map(|words| Packed(Element::new_unchecked(BigInt(words))))
+    }
+
+    #[inline(always)]
+    fn unpack(packed: [&Packed<Element<C>>; LANES]) -> Self {
+        assert!(is_available());
+        // SAFETY: just checked.
+        Self(unsafe { words::unpack(packed.map(|Packed(element)| &element.0.0)) }, PhantomData)
+    }
+
+    fn pack_one(element: Element<C>) -> Packed<Element<C>> {
+        Packed(element * const { Element::<C>::new(BigInt([1 << words::SHIFT, 0, 0, 0])) })
+    }
+
+    fn unpack_one(packed: &Packed<Element<C>>) -> Element<C> {
+        Self::unpack([packed; LANES]).store()[0]
+    }
+
+    #[inline(always)]
+    fn prefetch(vector: *const Self) {
+        for line in 0..size_of::<Self>().div_ceil(64) {
+            prefetch(vector.cast::<[u8; 64]>().wrapping_add(line));
+        }
     }
 }

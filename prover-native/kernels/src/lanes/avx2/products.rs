@@ -1,10 +1,8 @@
 //! Products of field elements, and sums of them that are reduced once.
-//!
-//! The work on a half stays out of line, so that a kernel's loop fits the cache of decoded instructions.
 
 use std::arch::x86_64::_mm256_add_epi64 as plus;
 
-use super::half::{Half, add_row, carry, divide, even, join, odd, shrink};
+use super::half::{Half, add_row, add_row_to, carry, divide, even, join, odd, shrink};
 use super::limbs::{Limbs, Modulus, Vector, ZERO};
 use crate::lanes::unroll::unroll;
 
@@ -35,7 +33,12 @@ fn dot_half<C: Modulus, const N: usize>(left: [&Limbs; N], right: [&Limbs; N]) -
     const { assert!(N <= 2) };
     let mut sum = [ZERO; 9];
     unroll!(i in 0 1 2 3 4 5 6 7 8 => {
-        for term in 0..N {
+        // No limb holds anything at first, and each division empties the top one.
+        sum = match i {
+            0 => add_row_to::<0>(sum, left[0][i], right[0]),
+            _ => add_row_to::<8>(sum, left[0][i], right[0]),
+        };
+        for term in 1..N {
             sum = add_row(sum, left[term][i], right[term]);
         }
         sum = divide::<C>(sum);
@@ -43,14 +46,12 @@ fn dot_half<C: Modulus, const N: usize>(left: [&Limbs; N], right: [&Limbs; N]) -
     carry(sum)
 }
 
-#[inline(never)]
 #[target_feature(enable = "avx2")]
 pub(super) fn mul<C: Modulus>(x: &Limbs, y: &Limbs) -> Limbs {
     let (odd_x, odd_y) = (odd(x), odd(y));
     join(&dot_half::<C, 1>([x], [y]), &dot_half::<C, 1>([&odd_x], [&odd_y]))
 }
 
-#[inline(never)]
 #[target_feature(enable = "avx2")]
 pub(super) fn dot<C: Modulus>([a, b]: [&Limbs; 2], [c, d]: [&Limbs; 2]) -> Limbs {
     let (odd_left, odd_right) = ([&odd(a), &odd(b)], [&odd(c), &odd(d)]);
@@ -62,8 +63,8 @@ pub(super) fn dot<C: Modulus>([a, b]: [&Limbs; 2], [c, d]: [&Limbs; 2]) -> Limbs
 #[inline(never)]
 #[target_feature(enable = "avx2")]
 fn mul_add_half<C: Modulus>(x: &Limbs, factor: &Factor, addend: &Limbs) -> Half {
-    let mut sum = [ZERO; 9];
-    unroll!(i in 0 1 2 3 4 5 6 7 8 => sum = add_row(sum, x[i], &factor[i]));
+    let mut sum = add_row_to::<0>([ZERO; 9], x[0], &factor[0]);
+    unroll!(i in 1 2 3 4 5 6 7 8 => sum = add_row(sum, x[i], &factor[i]));
     sum = divide::<C>(sum);
     let addend = even(addend);
     unroll!(i in 0 1 2 3 4 5 6 7 8 => sum[i] = plus(sum[i], addend[i]));
@@ -71,7 +72,6 @@ fn mul_add_half<C: Modulus>(x: &Limbs, factor: &Factor, addend: &Limbs) -> Half 
 }
 
 /// `x * factor + addend`, with two rows of reduction where a product has nine.
-#[inline(never)]
 #[target_feature(enable = "avx2")]
 pub(super) fn mul_add<C: Modulus>(x: &Limbs, factor: &Factor, addend: &Limbs) -> Limbs {
     let (odd_x, odd_addend) = (odd(x), odd(addend));
@@ -92,7 +92,6 @@ fn add_product_half(sum: &mut Double, x: &Limbs, y: &Limbs) {
     unroll!(i in 0 1 2 3 4 5 6 7 => sum[i + 9] = window[i]);
 }
 
-#[inline(never)]
 #[target_feature(enable = "avx2")]
 pub(super) fn add_product(sum: &mut Products, x: &Limbs, y: &Limbs) {
     let (odd_x, odd_y) = (odd(x), odd(y));

@@ -5,14 +5,13 @@
 
 mod limbs;
 
-use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
 use std::marker::PhantomData;
 use std::ops::{Add, Mul, Sub};
 
 use ark_ff::{BigInt, MontConfig, PrimeField};
 
 use self::limbs::{Double, Limbs, Vector, ZERO};
-use super::{Element, LANES, Lanes};
+use super::{Element, LANES, Lanes, prefetch};
 
 #[inline(always)]
 pub(super) fn is_available() -> bool {
@@ -85,8 +84,7 @@ impl<C: MontConfig<4>> Lanes<Element<C>> for Ifma<Element<C>> {
     #[inline(always)]
     fn prefetch(vector: *const Self) {
         for limb in 0..5 {
-            // SAFETY: every x86-64 processor has the instruction, and it changes no memory.
-            unsafe { _mm_prefetch::<_MM_HINT_T0>(vector.cast::<Vector>().wrapping_add(limb).cast()) }
+            prefetch(vector.cast::<Vector>().wrapping_add(limb));
         }
     }
 
@@ -112,7 +110,7 @@ impl<C: MontConfig<4>> Lanes<Element<C>> for Ifma<Element<C>> {
     }
 
     #[inline(always)]
-    fn dot([a, b]: [Self; 2], [c, d]: [Self; 2]) -> Self {
+    fn dot([a, b]: [&Self; 2], [c, d]: [&Self; 2]) -> Self {
         // SAFETY: the operands prove that the processor has IFMA.
         Self::new(unsafe { limbs::dot::<C>([a.0, b.0], [c.0, d.0]) })
     }
@@ -150,8 +148,8 @@ impl<C: MontConfig<4>> Lanes<Element<C>> for Ifma<Element<C>> {
     }
 
     #[inline(always)]
-    fn reduce_small(sum: Sum) -> Self {
+    fn add_small_sum(self, sum: &Sum) -> Self {
         // SAFETY: the operands prove that the processor has IFMA.
-        Self::new(unsafe { limbs::reduce_small::<C>(sum.0) })
+        self + Self::new(unsafe { limbs::reduce_small::<C>(sum.0) })
     }
 }
