@@ -3,8 +3,21 @@
 //! Both operands are cut into signed digits so small that every partial sum of a product of two digit
 //! matrices is an integer of at most `2^53`. Doubles then add them without rounding, in any order.
 
+use std::ops::{Add, Shr};
+
 use super::floats::float_product;
-use super::wipe::Wiped;
+use super::wipe::{Wiped, wipe};
+
+/// How many entries of a product of digits become integers at a time.
+const RUN: usize = 256;
+
+/// An operand's entry.
+pub(crate) trait Entry:
+    Copy + Into<i128> + From<bool> + Add<Output = Self> + Shr<u32, Output = Self>
+{
+}
+impl Entry for i64 {}
+impl Entry for i128 {}
 
 /// The right operand of many products, cut into digits.
 pub(crate) struct RightMatrix {
@@ -28,7 +41,7 @@ impl RightMatrix {
     }
 
     /// The row-major product of `left` and this matrix, on one thread.
-    pub(crate) fn multiply(&self, left: &[i128]) -> Wiped<i128> {
+    pub(crate) fn multiply<T: Entry>(&self, left: &[T]) -> Wiped<i128> {
         let Self { inner, columns, left_cut, right_cut, .. } = *self;
         let mut product = Wiped::<i128>::new(left.len() / inner * columns);
         let (left_digits, size) = (Wiped::from(left_cut.apply(left)), product.len());
@@ -36,15 +49,41 @@ impl RightMatrix {
         for (j, right) in self.digits.chunks(inner * columns).enumerate() {
             float_product(&mut parts, &left_digits, inner, right, [columns, 1]);
             for (i, part) in parts.chunks(size).enumerate() {
-                // Parts may overflow where their sum does not, so they are added modulo 2^128.
-                let shift = i as u32 * left_cut.bits + j as u32 * right_cut.bits;
-                for (entry, part) in product.iter_mut().zip(part) {
-                    *entry = i128::from(*part as i64).unbounded_shl(shift).wrapping_add(*entry);
-                }
+                add_shifted(&mut product, part, i as u32 * left_cut.bits + j as u32 * right_cut.bits);
             }
         }
         product
     }
+}
+
+/// Parts may overflow where their sum does not, so they are added modulo `2^128`.
+fn add_shifted(product: &mut [i128], part: &[f64], shift: u32) {
+    let mut integers = [0; RUN];
+    for (product, part) in product.chunks_mut(RUN).zip(part.chunks(RUN)) {
+        integers.iter_mut().zip(part).for_each(|(integer, &float)| *integer = to_integer(float));
+        let entries = product.iter_mut().zip(integers.iter().map(|&integer| i128::from(integer)));
+        // One multiplication of machine words is far cheaper than a shift of 128 bits.
+        match i64::try_from(1u128.unbounded_shl(shift)) {
+            Ok(scale) => {
+                entries.for_each(|(entry, part)| *entry = entry.wrapping_add(part * i128::from(scale)))
+            }
+            Err(_) => entries.for_each(|(entry, part)| *entry = entry.wrapping_add(part << shift)),
+        }
+    }
+    wipe(&mut integers);
+}
+
+/// For an integer of at most `2^53` in magnitude. Unlike a cast, this runs on vectors.
+///
+/// Doubles near `1.5 * 2^(52 + k)` are `2^k` apart, so a sum with that rounds to a multiple of `2^k`, and its
+/// bits count the multiples. What the first sum rounds away is at most `2^31`, and exact.
+#[inline(always)]
+fn to_integer(float: f64) -> i64 {
+    const ONES: f64 = (3u128 << 51) as f64;
+    const HALF_WORDS: f64 = (3u128 << 83) as f64;
+    let high = float + HALF_WORDS;
+    let low = float - (high - HALF_WORDS) + ONES;
+    (high.to_bits() << 32).wrapping_add(low.to_bits()).wrapping_sub(ONES.to_bits()) as i64
 }
 
 /// The largest sum of magnitudes in one column.
@@ -70,20 +109,20 @@ impl Cut {
     }
 
     /// The matrices of digits, one after another from the lowest.
-    fn apply<T: Copy + Into<i128>>(self, matrix: &[T]) -> Vec<f64> {
+    fn apply<T: Entry>(self, matrix: &[T]) -> Vec<f64> {
         if self.digits == 1 {
             return matrix.iter().map(|entry| (*entry).into() as i64 as f64).collect();
         }
         let mut digits = vec![0.0; self.digits * matrix.len()];
         let (lower, top) = digits.split_at_mut((self.digits - 1) * matrix.len());
         for (index, (entry, top)) in matrix.iter().zip(top).enumerate() {
-            let mut rest: i128 = (*entry).into();
+            let mut rest = *entry;
             for place in 0..self.digits - 1 {
-                let digit = (rest as i64) << (64 - self.bits) >> (64 - self.bits);
+                let digit = (rest.into() as i64) << (64 - self.bits) >> (64 - self.bits);
                 lower[place * matrix.len() + index] = digit as f64;
-                rest = (rest >> self.bits) + i128::from(digit < 0);
+                rest = (rest >> self.bits) + T::from(digit < 0);
             }
-            *top = rest as i64 as f64;
+            *top = rest.into() as i64 as f64;
         }
         digits
     }

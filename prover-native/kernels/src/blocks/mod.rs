@@ -3,6 +3,7 @@
 //! Padding is never stored: a table holds only its real cells, and the last of an odd number pairs with zero.
 
 mod multiples;
+mod narrow;
 mod squares;
 mod table;
 mod tables;

@@ -10,14 +10,16 @@ use panda_verifier::circuit::{Block, Factor, Strand};
 use rayon::prelude::*;
 
 use super::multiples::{Multiples, scalar};
+use super::narrow::{NarrowSums, Spread};
+use crate::lanes::with_lanes;
 use crate::tensor::TASK_WORK;
 use crate::{Integer, Read, Values, Wiped};
 
 /// Sums that are taken side by side, so that they read neighbouring cells.
-const RUN: usize = 64;
+pub(super) const RUN: usize = 64;
 
 /// Places in an axis, each with its weight.
-type Terms = Vec<(usize, Scalar)>;
+pub(super) type Terms = Vec<(usize, Scalar)>;
 
 struct Map {
     /// Of the tensor's axis.
@@ -104,16 +106,10 @@ impl Map {
     /// `after` is the size of the later axes. What is left of the map only picks.
     fn apply(&mut self, cells: Cells, after: usize) -> Wiped<Scalar> {
         let mapped = match cells {
-            Cells::Integers(values) if i64::holds(values.largest()) => {
-                let zero = |terms: &Terms| Multiples::for_weights(terms.iter().map(|term| term.1).sum());
-                let zeros: Vec<Multiples> = self.images.iter().map(zero).collect();
-                self.for_runs(values.count(), after, |image, first, sums| {
-                    add_integers(&values, &self.images[image], zeros[image], [first, after], sums);
-                })
-            }
+            Cells::Integers(values) if i64::holds(values.largest()) => self.apply_to_integers(&values, after),
             cells => {
                 let cells = cells.into_elements();
-                self.for_runs(cells.len(), after, |image, first, sums| {
+                self.for_runs(cells.len(), after, &|image, first, sums| {
                     for (place, weight) in &self.images[image] {
                         let run = &cells[first + place * after..];
                         sums.iter_mut().zip(run).for_each(|(sum, cell)| *sum += *weight * cell);
@@ -126,12 +122,26 @@ impl Map {
         mapped
     }
 
+    fn apply_to_integers(&self, values: &Values, after: usize) -> Wiped<Scalar> {
+        if let Some(spread) = Spread::of(values, &self.images, after) {
+            return with_lanes!(L => {
+                let narrow = NarrowSums::<L>::new(values, &self.images, spread);
+                self.for_runs(values.count(), after, &|image, first, sums| narrow.fill(image, first, sums))
+            });
+        }
+        let zero = |terms: &Terms| Multiples::for_weights(terms.iter().map(|term| term.1).sum());
+        let zeros: Vec<Multiples> = self.images.iter().map(zero).collect();
+        self.for_runs(values.count(), after, &|image, first, sums| {
+            add_integers(values, &self.images[image], zeros[image], [first, after], sums);
+        })
+    }
+
     /// Calls `each` for runs of the result, with their image and the cell that their term at place 0 would read.
     fn for_runs(
         &self,
         cells: usize,
         after: usize,
-        each: impl Fn(usize, usize, &mut [Scalar]) + Sync,
+        each: &(dyn Fn(usize, usize, &mut [Scalar]) + Sync),
     ) -> Wiped<Scalar> {
         let mut mapped = Wiped::new(cells / self.length * self.images.len());
         let terms = self.images.iter().map(Vec::len).max().unwrap_or(0) + 8;

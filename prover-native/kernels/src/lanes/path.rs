@@ -80,14 +80,13 @@ thread_local! {
     static FORCED: std::cell::Cell<Option<KernelPath>> = const { std::cell::Cell::new(None) };
 }
 
-/// Runs a test once for each path that this processor has. Kernels that this thread calls take that path.
+/// Runs a test once for each path that this processor has, on threads whose kernels take that path.
 #[cfg(test)]
-pub(crate) fn on_every_path(mut test: impl FnMut()) {
+pub(crate) fn on_every_path(test: impl Fn() + Sync) {
     for path in KernelPath::available() {
-        FORCED.set(Some(path));
-        test();
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
+        threads.start_handler(move |_| FORCED.set(Some(path))).build().unwrap().install(&test);
     }
-    FORCED.set(None);
 }
 
 #[cfg(test)]

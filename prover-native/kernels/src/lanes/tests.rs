@@ -29,7 +29,7 @@ fn check_chains<C: MontConfig<4>, L: Lanes<Element<C>>>() {
     let mut pool = [(L::default(), [Element::<C>::ZERO; LANES]); 6];
     for _ in 0..6000 {
         let [(a, x), (b, y), (c, z), (d, w)] = from_fn(|_| pool[rng.random_range(0..pool.len())]);
-        let (lanes, expected) = match rng.random_range(0..10) {
+        let (lanes, expected) = match rng.random_range(0..12) {
             0 => (a + b, from_fn(|i| x[i] + y[i])),
             1 => (a - b, from_fn(|i| x[i] - y[i])),
             2 => (a * b, from_fn(|i| x[i] * y[i])),
@@ -40,6 +40,8 @@ fn check_chains<C: MontConfig<4>, L: Lanes<Element<C>>>() {
                 (a.unzip(b)[side], from_fn(|i| [x, y].as_flattened()[2 * i + side]))
             }
             6 => (L::splat(x[3]), [x[3]; LANES]),
+            7 => (L::unpack(a.pack().each_ref()), x),
+            8 => (L::unpack(x.map(L::pack_one).each_ref()), a.pack().each_ref().map(L::unpack_one)),
             _ => {
                 let fresh: Vec<_> = (0..rng.random_range(5..12)).map(|_| element(rng)).collect();
                 (L::load(&fresh), from_fn(|i| fresh.get(i).copied().unwrap_or_default()))
@@ -57,17 +59,23 @@ fn check_sums<C: MontConfig<4>, L: Lanes<Element<C>>>() {
     for _ in 0..100 {
         let [x, y]: [[Element<C>; LANES]; 2] = from_fn(|_| from_fn(|_| element(rng)));
         let (a, b) = (L::load(&x), L::load(&y));
-        for terms in [0, 1, SUM_TERMS] {
+        for terms in [0, 1, 6, 7, 8, SUM_TERMS] {
             let mut sum = L::Sum::default();
             (0..terms).for_each(|_| L::add_product(&mut sum, a, b));
             assert_eq!(L::reduce(sum).store(), from_fn(|i| x[i] * y[i] * Element::from(terms as u64)));
         }
-        let integers = from_fn(|_| [i32::MIN, i32::MAX, -1, 0, 1, rng.random()][rng.random_range(0..6)]);
-        for terms in [0, 1, SMALL_SUM_TERMS] {
-            let mut sum = L::SmallSum::default();
-            (0..terms).for_each(|_| L::add_multiple(&mut sum, &a, &integers));
-            let expected = from_fn(|i| x[i] * Element::from(i64::from(integers[i]) * terms as i64));
-            assert_eq!(L::reduce_small(sum).store(), expected);
+        // Limbs are never negative, and a path may take a shortcut for few of them.
+        let limbs = [0, 1, (1 << 26) - 1, (1 << rng.random_range(24..31)) - 1];
+        let any = [i32::MIN, i32::MAX, -1, 0, 1, rng.random()];
+        for choices in [&limbs[..], &any] {
+            let integers = from_fn(|_| choices[rng.random_range(0..choices.len())]);
+            for terms in [0, 1, 7, 8, 14, SMALL_SUM_TERMS] {
+                let mut sum = L::SmallSum::default();
+                (0..terms).for_each(|_| L::add_multiple(&mut sum, &a, &integers));
+                let expected =
+                    from_fn(|i| y[i] + x[i] * Element::from(i64::from(integers[i]) * terms as i64));
+                assert_eq!(b.add_small_sum(&sum).store(), expected);
+            }
         }
     }
 }

@@ -71,6 +71,8 @@ pub(super) struct MatrixProduct<'a> {
     pub terms: Vec<&'a Term>,
     pub roles: Roles,
     right: RightMatrix,
+    /// At least the magnitude of every entry of the left matrix.
+    left_largest: f64,
 }
 
 impl<'a> MatrixProduct<'a> {
@@ -90,7 +92,7 @@ impl<'a> MatrixProduct<'a> {
         };
         let largest = terms.iter().map(left_largest).sum::<f64>() * (1.0 + 1e-9);
         let right = RightMatrix::new(&right, size(&ranges, &roles.columns), largest as u128)?;
-        Some(Self { terms, roles, right })
+        Some(Self { terms, roles, right, left_largest: largest })
     }
 
     /// In products of a plain loop, but so that a task has enough rows.
@@ -105,7 +107,11 @@ impl<'a> MatrixProduct<'a> {
         let Roles { rows, inner, columns, .. } = &self.roles;
         let most_rows = (TASK_WORK / 4 / size(&ranges, columns)).max(ROWS_AT_ONCE);
         for mut ranges in pieces(ranges, rows, most_rows) {
-            let product = Values::unmeasured(self.right.multiply(&self.left(&ranges)));
+            let product = Values::unmeasured(if i64::holds(self.left_largest) {
+                self.right.multiply(&self.left::<i64>(&ranges))
+            } else {
+                self.right.multiply(&self.left::<i128>(&ranges))
+            });
             let Dense { shape, indices } = &Dense::new(&ranges, &[&rows[..], columns].concat());
             inner.iter().for_each(|&axis| ranges[axis] = 0..1);
             let coefficient = T::cast(self.terms[0].monomial.coefficient.abs());
@@ -114,7 +120,7 @@ impl<'a> MatrixProduct<'a> {
         }
     }
 
-    fn left(&self, ranges: &[Range<usize>]) -> Wiped<i128> {
+    fn left<T: Integer>(&self, ranges: &[Range<usize>]) -> Wiped<T> {
         let (axes, mut ranges) = ([&self.roles.rows[..], &self.roles.inner].concat(), ranges.to_vec());
         self.roles.columns.iter().for_each(|&axis| ranges[axis] = 0..1);
         let mut left = Wiped::new(size(&ranges, &axes));
@@ -123,7 +129,7 @@ impl<'a> MatrixProduct<'a> {
             let mut factors = term.factors();
             factors.remove(self.roles.right);
             let target = Target { access: Access { shape, indices }, first: 0, cells: &mut left };
-            add_product(&ranges, term.monomial.coefficient.signum(), &factors, target);
+            add_product(&ranges, T::cast(term.monomial.coefficient.signum()), &factors, target);
         }
         left
     }

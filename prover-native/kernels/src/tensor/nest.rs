@@ -54,41 +54,55 @@ pub(super) fn add_product<T: Integer>(
     let accesses: Vec<Access<'_>> =
         factors.iter().map(|&(_, access)| access).chain([target.access]).collect();
     let nest = Nest::new(ranges, &accesses);
-    let (mut products, mut others) = ([T::cast(1); RUN], [T::default(); RUN]);
-    nest.for_runs(|places, steps, length| {
-        let (products, others) = (&mut products[..length], &mut others[..length]);
-        for (number, (values, _)) in factors.iter().enumerate() {
-            if number == 0 {
-                values.load_every(places[0], steps[0], products);
-            } else {
-                values.load_every(places[number], steps[number], others);
-                products
-                    .iter_mut()
-                    .zip(&*others)
-                    .for_each(|(product, &other)| *product = product.times(other));
-            }
-        }
-        add_run(
-            target.cells,
-            places[factors.len()] - target.first,
-            steps[factors.len()],
-            coefficient,
-            products,
-        );
-    });
-    wipe(&mut products);
-    wipe(&mut others);
+    // Most products fit a machine word, even where their sum does not.
+    if i64::holds(factors.iter().map(|(values, _)| values.largest()).product()) {
+        add_runs::<i64, T>(nest, coefficient, factors, target);
+    } else {
+        add_runs::<T, T>(nest, coefficient, factors, target);
+    }
 }
 
-fn add_run<T: Integer>(cells: &mut [T], mut place: usize, step: isize, coefficient: T, run: &[T]) {
-    if step == 0 {
-        let sum = run.iter().fold(T::default(), |sum, &term| sum.plus(term));
-        cells[place] = cells[place].plus(sum.times(coefficient));
-    } else if step == 1 && coefficient == T::cast(1) {
-        cells[place..place + run.len()].iter_mut().zip(run).for_each(|(cell, &term)| *cell = cell.plus(term));
+fn add_runs<Product: Integer, T: Integer>(
+    nest: Nest,
+    coefficient: T,
+    factors: &[(&Values, Access<'_>)],
+    target: Target<'_, T>,
+) {
+    let mut products = [Product::cast(1); RUN];
+    nest.for_runs(|places, steps, length| {
+        let products = &mut products[..length];
+        for (number, (values, _)) in factors.iter().enumerate() {
+            match number {
+                0 => values.load_every(places[0], steps[0], products),
+                _ => values.multiply_every(places[number], steps[number], products),
+            }
+        }
+        let (place, step) = (places[factors.len()] - target.first, steps[factors.len()]);
+        let terms = products.iter().map(|&product| T::cast(product));
+        if step == 0 {
+            let sum = terms.fold(T::default(), T::plus);
+            target.cells[place] = target.cells[place].plus(sum.times(coefficient));
+        } else if coefficient == T::cast(1) {
+            add_run(target.cells, place, step, terms);
+        } else {
+            add_run(target.cells, place, step, terms.map(|term| term.times(coefficient)));
+        }
+    });
+    wipe(&mut products);
+}
+
+#[inline(always)]
+fn add_run<T: Integer>(
+    cells: &mut [T],
+    mut place: usize,
+    step: isize,
+    run: impl ExactSizeIterator<Item = T>,
+) {
+    if step == 1 {
+        cells[place..place + run.len()].iter_mut().zip(run).for_each(|(cell, term)| *cell = cell.plus(term));
     } else {
         for term in run {
-            cells[place] = cells[place].plus(term.times(coefficient));
+            cells[place] = cells[place].plus(term);
             place = place.wrapping_add_signed(step);
         }
     }

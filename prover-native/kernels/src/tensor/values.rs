@@ -1,5 +1,6 @@
 //! The cells of one tensor.
 
+use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 use ethnum::I256;
@@ -84,14 +85,22 @@ impl Values {
     }
 
     pub(super) fn load_every<T: Integer>(&self, first: usize, step: isize, run: &mut [T]) {
-        with_cells!(&*self.store, cells => copy(cells, first, step, run));
-        if self.signs != Signs::VALUE {
-            let [positive, negative] = [self.signs.0, -self.signs.1].map(|sign| T::cast(i32::from(sign)));
-            let zero = T::default();
-            for cell in run {
-                *cell = (*cell).max(zero).times(positive).plus((*cell).min(zero).times(negative));
-            }
-        }
+        self.merge_every(first, step, run, |_, cell| cell);
+    }
+
+    /// Multiplies `run` by the cells that [`Self::load_every`] would load.
+    pub(super) fn multiply_every<T: Integer>(&self, first: usize, step: isize, run: &mut [T]) {
+        self.merge_every(first, step, run, T::times);
+    }
+
+    #[inline(always)]
+    fn merge_every<T: Integer>(&self, first: usize, step: isize, run: &mut [T], merge: impl Fn(T, T) -> T) {
+        let [positive, negative] = [self.signs.0, -self.signs.1].map(|sign| T::cast(i32::from(sign)));
+        let blend = |cell: T| cell.times(select_unpredictable(cell < T::default(), negative, positive));
+        with_cells!(&*self.store, cells => match self.signs {
+            Signs::VALUE => merge_run(cells, first, step, run, merge),
+            _ => merge_run(cells, first, step, run, |entry, cell| merge(entry, blend(cell))),
+        });
     }
 
     /// All cells. They must fit the type.
@@ -113,14 +122,24 @@ fn converted<T: Integer, U: Integer>(mut cells: Wiped<T>) -> Wiped<U> {
     cells.par_iter().with_min_len(TASK_WORK).map(|&cell| U::cast(cell)).collect::<Vec<_>>().into()
 }
 
-fn copy<T: Integer, U: Integer>(cells: &[T], first: usize, step: isize, run: &mut [U]) {
+/// Replaces each entry of the run by `merge(entry, cell)`.
+#[inline(always)]
+fn merge_run<Cell: Integer, T: Integer>(
+    cells: &[Cell],
+    first: usize,
+    step: isize,
+    run: &mut [T],
+    merge: impl Fn(T, T) -> T,
+) {
     if step == 1 {
         let cells = &cells[first..first + run.len()];
-        run.iter_mut().zip(cells).for_each(|(to, &from)| *to = U::cast(from));
+        for (entry, &cell) in run.iter_mut().zip(cells) {
+            *entry = merge(*entry, T::cast(cell));
+        }
     } else {
         let mut place = first;
-        for to in run {
-            *to = U::cast(cells[place]);
+        for entry in run {
+            *entry = merge(*entry, T::cast(cells[place]));
             place = place.wrapping_add_signed(step);
         }
     }

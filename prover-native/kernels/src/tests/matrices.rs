@@ -51,7 +51,12 @@ fn a_long_dot_product_of_extreme_cells_does_not_overflow() {
 
 fn exact_product(left: &[i128], right: &[i64], columns: usize) -> Option<Vec<i128>> {
     let largest = left.iter().map(|entry| entry.unsigned_abs()).max()?;
-    Some(RightMatrix::new(right, columns, largest)?.multiply(left).to_vec())
+    let right = RightMatrix::new(right, columns, largest)?;
+    let product = right.multiply(left).to_vec();
+    if let Ok(narrow) = left.iter().map(|&entry| i64::try_from(entry)).collect::<Result<Vec<_>, _>>() {
+        assert_eq!(right.multiply(&narrow)[..], product);
+    }
+    Some(product)
 }
 
 #[test]
@@ -73,6 +78,13 @@ fn products_are_exact_for_operands_of_every_size() {
         let right: Vec<_> = (0..inner * columns).map(|_| entry(right_bits) as i64).collect();
         let expected = plain::exact_product(&left, &right, inner, columns).unwrap();
         assert_eq!(exact_product(&left, &right, columns), Some(expected), "case {case}");
+    }
+}
+
+#[test]
+fn the_largest_sums_that_a_double_holds_come_out_exact() {
+    for magnitude in [1 << 31, 3 << 31, (1 << 52) + 1, (1 << 53) - 1, 1 << 53] {
+        assert_eq!(exact_product(&[magnitude, -magnitude], &[1], 1), Some(vec![magnitude, -magnitude]));
     }
 }
 

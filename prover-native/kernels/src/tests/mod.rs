@@ -13,7 +13,7 @@ use rand_chacha::ChaCha8Rng;
 use super::Row;
 use super::lanes::on_every_path;
 
-fn seeded_on_every_path(test: impl Fn(&mut ChaCha8Rng)) {
+fn seeded_on_every_path(test: impl Fn(&mut ChaCha8Rng) + Sync) {
     on_every_path(|| test(&mut ChaCha8Rng::seed_from_u64(7)));
 }
 

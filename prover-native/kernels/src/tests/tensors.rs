@@ -180,18 +180,36 @@ fn sums_of_products_match_padded_tables() {
         let mut store = Store::new(seed, [8, 45, 62, 90][seed as usize % 4]);
         let factors = 2 + seed as usize / 4 % 2;
         let monomials = Vec::from_iter((0..=seed % 3).flat_map(|_| store.convolutions(factors, 12)));
-        let mut blocks = Vec::new();
-        for monomial in &monomials {
-            blocks
-                .push(Block::new(monomial, &store.weights(&monomial.shape), scalar(&mut store.rng)).unwrap());
-        }
-        blocks.sort_by_key(|block| std::cmp::Reverse(bits(block)));
-        let (mut sum, tables) =
-            (product_sum(&blocks, &|tensor| store.read(tensor)), plain_tables(&store, &blocks));
-        assert_eq!(sum.total, total(&tables), "seed {seed}");
-        let challenges = scalars(&mut store.rng, variables(tables[0].len()));
-        assert_same_rounds(sum.rounds.as_mut(), &mut plain::Products::new(tables), &challenges);
+        assert_sums_plainly(&mut store, &monomials);
     }
+}
+
+#[test]
+fn long_sums_of_narrow_cells_match_padded_tables() {
+    on_every_path(|| {
+        for (seed, [rows, inner, columns]) in
+            (0..).zip([[2, 16, 32], [1030, 17, 3], [3, 2, 8200], [40, 70, 41]])
+        {
+            let (mut store, mut sum) = (Store::new(seed, 30), Contraction::default());
+            let [row, shared, column] = sum.axes([rows, inner, columns]);
+            sum.read(&store.tensor(&[rows, inner]), &[&row, &shared]);
+            sum.read(&store.tensor(&[inner, columns]), &[&shared, &column]);
+            assert_sums_plainly(&mut store, &sum.add_to(&[rows, columns], &[&row, &column]).0);
+        }
+    });
+}
+
+fn assert_sums_plainly(store: &mut Store, monomials: &[Monomial]) {
+    let mut blocks = Vec::new();
+    for monomial in monomials {
+        blocks.push(Block::new(monomial, &store.weights(&monomial.shape), scalar(&mut store.rng)).unwrap());
+    }
+    blocks.sort_by_key(|block| std::cmp::Reverse(bits(block)));
+    let (mut sum, tables) =
+        (product_sum(&blocks, &|tensor| store.read(tensor)), plain_tables(store, &blocks));
+    assert_eq!(sum.total, total(&tables), "{} bits", store.bits);
+    let challenges = scalars(&mut store.rng, variables(tables[0].len()));
+    assert_same_rounds(sum.rounds.as_mut(), &mut plain::Products::new(tables), &challenges);
 }
 
 #[test]

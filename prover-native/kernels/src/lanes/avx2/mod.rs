@@ -10,6 +10,8 @@ mod half;
 mod limbs;
 mod multiples;
 mod products;
+#[cfg(test)]
+mod tests;
 mod words;
 
 use std::marker::PhantomData;
