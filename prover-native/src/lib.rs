@@ -34,7 +34,9 @@ pub use caller::{Caller, call, grammar};
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 use console::{Console, print, print_aside, remark};
-use panda_base::{error::Result, timing};
+use panda_base::error::{Error, Result};
+use panda_base::timing;
+use panda_kernels::KernelPath;
 pub use prove::load_prover;
 
 const AFTER_HELP: &str = "\
@@ -98,6 +100,7 @@ pub enum Status {
 
 impl Command {
     fn run(self, console: Console) -> Result<Status> {
+        KernelPath::chosen().map_err(Error::new)?;
         match self {
             Self::Demo(command) => command.run(console),
             Self::Check(command) => command.run(console),

@@ -10,6 +10,7 @@ mod graphs;
 #[cfg(unix)]
 mod hosts;
 mod interface;
+mod kernels;
 mod models;
 mod partial;
 mod pixels;

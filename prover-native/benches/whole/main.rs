@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use clap::Parser;
+use panda_kernels::KernelPath;
 
 #[derive(Parser)]
 #[command(name = "cargo xtask bench")]
@@ -39,6 +40,8 @@ struct Options {
 
 fn main() -> Result<()> {
     let options = Options::parse();
+    // The measured processes inherit the setting, and so choose the same.
+    println!("Kernels: {}\n", KernelPath::chosen().map_err(anyhow::Error::msg)?.name());
     std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
     let scratch = tempfile::tempdir()?;
     let has_corpus = options.corpus.join("mnist").is_dir();
