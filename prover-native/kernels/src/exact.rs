@@ -10,10 +10,12 @@ use super::wipe::{Wiped, wipe};
 
 /// How many entries of a product of digits become integers at a time.
 const RUN: usize = 256;
+/// A left operand with fewer columns is not searched for columns of zeros.
+const LEAST_SEARCHED: usize = 64;
 
 /// An operand's entry.
 pub(crate) trait Entry:
-    Copy + Into<i128> + From<bool> + Add<Output = Self> + Shr<u32, Output = Self>
+    Copy + Default + Into<i128> + From<bool> + Add<Output = Self> + Shr<u32, Output = Self>
 {
 }
 impl Entry for i64 {}
@@ -42,6 +44,12 @@ impl RightMatrix {
 
     /// The row-major product of `left` and this matrix, on one thread.
     pub(crate) fn multiply<T: Entry>(&self, left: &[T]) -> Wiped<i128> {
+        let Some(used) = used_columns(left, self.inner) else { return self.multiply_all(left) };
+        let (inner, digits) = (used.len(), keep_runs(&self.digits, self.inner, &used, self.columns));
+        Self { digits, inner, ..*self }.multiply_all(&keep_runs(left, self.inner, &used, 1))
+    }
+
+    fn multiply_all<T: Entry>(&self, left: &[T]) -> Wiped<i128> {
         let Self { inner, columns, left_cut, right_cut, .. } = *self;
         let mut product = Wiped::<i128>::new(left.len() / inner * columns);
         let (left_digits, size) = (Wiped::from(left_cut.apply(left)), product.len());
@@ -54,6 +62,33 @@ impl RightMatrix {
         }
         product
     }
+}
+
+/// The first column and all others that are not zero, if leaving out the rest pays for the copies.
+/// A neuron that is never active leaves a column of zeros.
+fn used_columns<T: Entry>(matrix: &[T], columns: usize) -> Option<Wiped<usize>> {
+    if columns < LEAST_SEARCHED {
+        return None;
+    }
+    let mut is_used = Wiped::<bool>::new(columns);
+    for row in matrix.chunks(columns) {
+        is_used.iter_mut().zip(row).for_each(|(is_used, &entry)| *is_used |= entry.into() != 0);
+    }
+    let mut used = Vec::with_capacity(columns);
+    used.extend((0..columns).filter(|&column| column == 0 || is_used[column]));
+    Some(Wiped::from(used)).filter(|used| 4 * used.len() <= 3 * columns)
+}
+
+/// Of every `count` runs of `length` entries, those with these numbers.
+fn keep_runs<T: Copy + Default>(entries: &[T], count: usize, kept: &[usize], length: usize) -> Wiped<T> {
+    let mut rest = Vec::with_capacity(entries.len() / count * kept.len());
+    for runs in entries.chunks(count * length) {
+        match length {
+            1 => rest.extend(kept.iter().map(|&run| runs[run])),
+            _ => kept.iter().for_each(|run| rest.extend(&runs[run * length..][..length])),
+        }
+    }
+    rest.into()
 }
 
 /// Parts may overflow where their sum does not, so they are added modulo `2^128`.

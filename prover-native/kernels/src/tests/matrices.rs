@@ -82,6 +82,19 @@ fn products_are_exact_for_operands_of_every_size() {
 }
 
 #[test]
+fn products_are_exact_with_any_share_of_empty_columns() {
+    let (rng, inner, columns) = (&mut ChaCha8Rng::seed_from_u64(4), 100, 7);
+    for (tenths, right_bits) in (0..=10).zip([20, 60].into_iter().cycle()) {
+        let is_empty: Vec<bool> = (0..inner).map(|_| rng.random_ratio(tenths, 10)).collect();
+        let entry = |place: usize| if is_empty[place % inner] || rng.random() { 0 } else { integer(rng, 50) };
+        let left: Vec<_> = (0..5 * inner).map(entry).collect();
+        let right: Vec<_> = (0..inner * columns).map(|_| integer(rng, right_bits) as i64).collect();
+        let expected = plain::exact_product(&left, &right, inner, columns).unwrap();
+        assert_eq!(exact_product(&left, &right, columns), Some(expected), "{tenths} tenths");
+    }
+}
+
+#[test]
 fn the_largest_sums_that_a_double_holds_come_out_exact() {
     for magnitude in [1 << 31, 3 << 31, (1 << 52) + 1, (1 << 53) - 1, 1 << 53] {
         assert_eq!(exact_product(&[magnitude, -magnitude], &[1], 1), Some(vec![magnitude, -magnitude]));
