@@ -3,8 +3,7 @@
 //! Each way to make an [`Avx2`], a [`Sum`] or a [`SmallSum`] out of nothing checks for the instructions, so
 //! holding one proves that they exist.
 //!
-//! The larger operations stay out of line. They then work on their operands in place, and a kernel's loop fits
-//! the cache of decoded instructions.
+//! The larger operations stay out of line. That costs no time, and keeps the kernels small.
 
 mod half;
 mod limbs;
@@ -34,7 +33,7 @@ pub(crate) struct Avx2<F>(Limbs, PhantomData<F>);
 pub(crate) struct Sum(products::Products);
 
 #[derive(Clone, Copy)]
-pub(crate) struct SmallSum(multiples::Multiples);
+pub(crate) struct SmallSum(multiples::SignedSum);
 
 macro_rules! zero {
     ($type:ty $(where $generic:ident)? = $zero:expr) => {
@@ -49,7 +48,7 @@ macro_rules! zero {
 }
 zero!(Avx2<F> where F = Self([ZERO; 9], PhantomData));
 zero!(Sum = Self(products::Products::NONE));
-zero!(SmallSum = Self(multiples::Multiples::NONE));
+zero!(SmallSum = Self(multiples::SignedSum::NONE));
 
 macro_rules! operator {
     ($operator:ident, $module:ident::$method:ident) => {

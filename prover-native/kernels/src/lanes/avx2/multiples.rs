@@ -18,14 +18,14 @@ type Signed = [Vector; 10];
 const TERMS_PER_CARRY: usize = 7;
 
 #[derive(Clone, Copy)]
-pub(super) struct Multiples {
+pub(super) struct SignedSum {
     halves: [Signed; 2],
     terms: usize,
     /// Every bit that is set in any integer so far.
     bits: Vector,
 }
 
-impl Multiples {
+impl SignedSum {
     pub(super) const NONE: Self = Self { halves: [[ZERO; 10]; 2], terms: 0, bits: ZERO };
 }
 
@@ -42,7 +42,7 @@ fn carry(x: &mut Signed) {
 
 #[inline]
 #[target_feature(enable = "avx2")]
-pub(super) fn add_multiple(sum: &mut Multiples, weights: &Limbs, integers: &[i32; LANES]) {
+pub(super) fn add_multiple(sum: &mut SignedSum, weights: &Limbs, integers: &[i32; LANES]) {
     // SAFETY: both types are 32 bytes, and any bits are a valid vector.
     let integers: Vector = unsafe { std::mem::transmute(*integers) };
     let [even, odd] = &mut sum.halves;
@@ -83,7 +83,7 @@ fn reduce_half<C: Modulus>(sum: &Signed, is_narrow: bool, addend: Half) -> Half 
 }
 
 #[target_feature(enable = "avx2")]
-pub(super) fn reduce<C: Modulus>(sum: &Multiples, addend: &Limbs) -> Limbs {
+pub(super) fn reduce<C: Modulus>(sum: &SignedSum, addend: &Limbs) -> Limbs {
     // True of every leaf of a lookup of limbs. No limb is negative then, none has carried into the tenth, and
     // the sum is below `7 * 2^27 p`, or `0.9 * 2^284`.
     let is_narrow = sum.terms <= TERMS_PER_CARRY && share_no_bit(sum.bits, limbs::all(u32::MAX << 26)) == 1;
