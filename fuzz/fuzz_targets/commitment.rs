@@ -5,7 +5,7 @@
 use panda_fuzz::{Pair, VALID, ZEROS, assert_printable, with_true_length, write_seeds};
 use panda_verifier::format::{Certificate, Commitment, Fingerprint, Part, Scheme};
 use panda_verifier::relations::Depth;
-use panda_verifier::statement::{Claim, ClaimBody, ClaimSet, Decision, Model, Number, Radius};
+use panda_verifier::statement::{Claim, ClaimBody, ClaimSet, Goal, Label, Model, Neighbourhood, Number, Prediction, Radius};
 use panda_verifier::{Error, Reason, proof::Rejection, verify};
 
 /// Proofs are made of words of this many bytes.
@@ -56,20 +56,18 @@ fn run(file: &[u8]) {
 
 /// A certificate of version 2 with one claim that fits the model.
 fn unproved(Model { architecture, .. }: &Model) -> Certificate {
-    let decision = Decision {
-        centre: vec![Number::ZERO; architecture.inputs()],
-        radius: Radius::Uniform(Number::ONE),
-        clip: None,
-        sensitive: Vec::new(),
-        label: 0,
-        target: None,
-        threshold: (architecture.outputs() == 1).then(|| architecture.tail.default_threshold()),
+    let threshold = (architecture.outputs() == 1).then(|| architecture.tail.default_threshold());
+    let prediction = Prediction {
+        centre: Some(vec![Number::ZERO; architecture.inputs()]),
+        around: Neighbourhood { radius: Radius::Uniform(Number::ONE), ..Neighbourhood::default() }.into(),
+        goal: Goal::Class { target: None, threshold },
+        label: Label::Class(0),
     };
-    let claims = vec![Claim { name: String::new(), body: ClaimBody::Decision(decision) }];
+    let claims = vec![Claim { name: String::new(), body: ClaimBody::Prediction(prediction) }];
     Certificate {
         fingerprint: Fingerprint([0; 32]),
         scheme: Scheme::Version2 { depth: Depth::FULL },
-        claims: ClaimSet { features: None, claims },
-        parts: vec![Part { certified: vec![true], proofs: vec![vec![0; ZEROS]] }],
+        claims: ClaimSet { claims, ..ClaimSet::default() },
+        parts: vec![Part { boxes: vec![1], proofs: vec![vec![0; ZEROS]] }],
     }
 }

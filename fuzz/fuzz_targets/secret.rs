@@ -6,7 +6,7 @@ use std::path::Path;
 
 use panda_fuzz::{assert_printable, with_true_length};
 use panda_library::records::Secret;
-use panda_verifier::format::{Kind, seal, unseal};
+use panda_verifier::format::{Kind, pack, unpack};
 use sha2::{Digest, Sha256};
 
 /// The seed and two hashes, which a whole commitment file follows.
@@ -15,11 +15,11 @@ const FIXED_BYTES: usize = 96;
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     read(file);
     let file = with_true_length(file);
-    let Ok((version, body)) = unseal(Kind::Secret, &file) else { return read(&file) };
+    let Ok((version, body)) = unpack(Kind::Secret, &file) else { return read(&file) };
     let Some((fields, _)) = body.split_last_chunk::<32>() else { return read(&file) };
     let (fixed, commitment) = fields.split_at(fields.len().min(FIXED_BYTES));
     let fields = [fixed, &with_true_length(commitment)].concat();
-    read(&seal(Kind::Secret, version, &[&fields, &Sha256::digest(&fields)[..]].concat()));
+    read(&pack(Kind::Secret, version, &[&fields, &Sha256::digest(&fields)[..]].concat()));
 });
 
 fn read(file: &[u8]) {

@@ -3,6 +3,8 @@
 mod auditor;
 mod check;
 mod corpus;
+#[path = "../support/decision.rs"]
+mod decision;
 mod depths;
 mod files;
 mod frozen;

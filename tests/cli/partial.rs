@@ -44,14 +44,14 @@ fn a_partial_certificate_lists_what_is_not_certified() {
     sandbox.run(&format!("{VERIFY} b.cert --at-least 3")).exits(3);
     sandbox.run(&format!("{VERIFY} a.cert --at-least 3")).exits(3).says("FEWER than the 3");
 
-    for flags in [[true, true, true, false], [false, true, true, false], [true, false, false, false]] {
+    for flags in [[1, 1, 1, 0], [0, 1, 1, 0], [1, 0, 0, 0]] {
         let mut forged = sandbox.certificate("b.cert");
-        forged.parts[0].certified = flags.into();
+        forged.parts[0].boxes = flags.into();
         assert_eq!(sandbox.rejection(&forged), "invalid-proof");
     }
     let mut dropped = sandbox.certificate("b.cert");
     dropped.claims.claims.pop();
-    dropped.parts[0].certified.pop();
+    dropped.parts[0].boxes.pop();
     assert_eq!(sandbox.rejection(&dropped), "invalid-proof");
 }
 
@@ -64,7 +64,7 @@ fn a_certificate_that_certifies_nothing_still_binds_its_claims() {
     renamed.claims.claims[0].name.push('!');
     assert_eq!(sandbox.rejection(&renamed), "invalid-proof");
     let mut narrowed = sandbox.certificate("b.cert");
-    decision(&mut narrowed).radius = Radius::Uniform(Number::ZERO);
+    restate(&mut narrowed, |claim| claim.radius = Radius::Uniform(Number::ZERO));
     assert_eq!(sandbox.rejection(&narrowed), "invalid-proof");
 }
 

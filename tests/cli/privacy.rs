@@ -56,7 +56,7 @@ fn the_seed_reaches_no_public_file() {
     sandbox.run(&format!("{PROVE} {CLAIMS} --shard 1/1 -o 1.shard")).exits(0);
     let secret = sandbox.read("m.secret");
     let seed =
-        &panda_verifier::format::unseal(panda_verifier::format::Kind::Secret, &secret).unwrap().1[..32];
+        &panda_verifier::format::unpack(panda_verifier::format::Kind::Secret, &secret).unwrap().1[..32];
     for name in ["m.commitment", "a.cert", "1.shard"] {
         assert!(!sandbox.read(name).windows(8).any(|window| seed.windows(8).any(|piece| piece == window)));
     }

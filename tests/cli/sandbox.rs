@@ -8,15 +8,12 @@ use std::{
     sync::LazyLock,
 };
 
-use panda_verifier::{
-    format::{Certificate, Commitment, Schedule},
-    statement::{ClaimBody, Decision},
-};
+use panda_verifier::format::{Certificate, Commitment, Schedule};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
-use crate::models;
+use crate::{decision::Decision, models};
 
 pub const PANDA: &str = env!("CARGO_BIN_EXE_panda");
 pub const PROVE: &str = "prove m.onnx --secret m.secret";
@@ -90,7 +87,7 @@ impl Sandbox {
 
     /// What its saved parts name their job by, under `--method crown`.
     pub fn crown_job(&self, name: &str) -> [u8; 32] {
-        Sha256::new_with_prefix(self.statement(name)).chain_update([0]).finalize().into()
+        Sha256::new_with_prefix(self.statement(name)).chain_update([0]).chain_update("1").finalize().into()
     }
 
     /// Everything at the top of the folder; a folder counts as empty.
@@ -159,12 +156,12 @@ impl Run {
     }
 }
 
-/// The first claim.
-pub fn decision(certificate: &mut Certificate) -> &mut Decision {
-    match &mut certificate.claims.claims[0].body {
-        ClaimBody::Decision(decision) => decision,
-        ClaimBody::Property(_) => panic!("the claim is about a class"),
-    }
+/// Changes the first claim.
+pub fn restate(certificate: &mut Certificate, change: impl FnOnce(&mut Decision)) {
+    let body = &mut certificate.claims.claims[0].body;
+    let mut decision = Decision::from(&*body);
+    change(&mut decision);
+    *body = decision.into();
 }
 
 /// One field of every claim, as an array.

@@ -118,7 +118,7 @@ fn parts_that_are_reordered_repeated_dropped_or_from_another_certificate_are_rej
 
     // The other certificate's first part is about the very same claims.
     let rows = String::from_utf8(sandbox.read("many.csv")).unwrap();
-    let first_part: Vec<_> = rows.lines().take(1 + honest.parts[0].certified.len()).collect();
+    let first_part: Vec<_> = rows.lines().take(1 + honest.parts[0].boxes.len()).collect();
     sandbox.write("many.csv", first_part.join("\n"));
     sandbox.run(&format!("{JOB} --eps 0.1 -o b.cert")).exits(0);
     let (other, mut forged) = (sandbox.certificate("b.cert"), honest);
@@ -150,7 +150,7 @@ fn an_interrupted_run_resumes_from_its_finished_parts_and_cleans_up() {
     sandbox.run(&format!("{VERIFY} b.cert --at-least {PARTS}")).exits(0);
 
     let part = &sandbox.certificate("b.cert").parts[0];
-    assert_eq!(described, json!({ "kind": "part", "version": 2, "covered": part.certified.len() }));
+    assert_eq!(described, json!({ "kind": "part", "version": 2, "covered": part.boxes.len() }));
     let job = sandbox.crown_job("a.cert");
     assert!(saved == version_2(b"PANDAPRT", &[&job, &[0; 4], &part.encode()]));
 }

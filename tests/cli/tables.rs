@@ -41,7 +41,7 @@ fn a_pipeline_is_committed_proved_and_audited_in_the_tables_words() {
         .says("what is sensitive");
 
     let mut forged = sandbox.certificate("a.cert");
-    decision(&mut forged).centre[1] = 1.into();
+    restate(&mut forged, |claim| claim.centre[1] = 1.into());
     assert_eq!(sandbox.rejection(&forged), "invalid-claims");
 }
 

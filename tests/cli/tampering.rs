@@ -45,12 +45,12 @@ fn another_commitment_is_rejected_even_to_the_same_model() {
 fn another_claim_is_rejected_even_if_it_is_true() {
     let sandbox = Sandbox::proved();
     let changes: [fn(&mut Certificate); 9] = [
-        |forged| decision(forged).radius = Radius::Uniform(hundredths(11)),
-        |forged| decision(forged).radius = Radius::Uniform(hundredths(9)),
-        |forged| decision(forged).radius = Radius::Euclidean(hundredths(10)),
-        |forged| decision(forged).centre[0] = hundredths(81),
-        |forged| decision(forged).label = 1,
-        |forged| decision(forged).target = Some(1),
+        |forged| restate(forged, |claim| claim.radius = Radius::Uniform(hundredths(11))),
+        |forged| restate(forged, |claim| claim.radius = Radius::Uniform(hundredths(9))),
+        |forged| restate(forged, |claim| claim.radius = Radius::Euclidean(hundredths(10))),
+        |forged| restate(forged, |claim| claim.centre[0] = hundredths(81)),
+        |forged| restate(forged, |claim| claim.label = 1),
+        |forged| restate(forged, |claim| claim.target = Some(1)),
         |forged| forged.claims.claims[0].name.push('!'),
         |forged| forged.claims.claims.swap(0, 1),
         |forged| forged.claims.features.as_mut().unwrap().swap(0, 1),

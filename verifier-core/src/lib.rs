@@ -25,6 +25,9 @@
 )]
 
 extern crate alloc;
+// Lets tests share code with those of other crates.
+#[cfg(test)]
+extern crate self as panda_verifier;
 #[cfg(test)]
 extern crate std;
 

@@ -59,7 +59,7 @@ fn parts_cannot_be_reordered_dropped_or_flagged_anew() {
     let changes: [fn(&mut Certificate); 4] = [
         |certificate| certificate.parts.swap(0, 1),
         |certificate| drop(certificate.parts.pop()),
-        |certificate| certificate.parts[0].certified.swap(0, 1),
+        |certificate| certificate.parts[0].boxes.swap(0, 1),
         |certificate| certificate.parts[0].proofs.clear(),
     ];
     for change in changes {

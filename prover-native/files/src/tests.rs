@@ -25,21 +25,21 @@ fn listing(folder: &Path) -> Vec<String> {
 #[test]
 fn a_secret_that_appears_during_the_work_is_kept_and_no_commitment_is_left() {
     let folder = tempfile::tempdir().unwrap();
-    let files = CommitFiles::new(&folder.path().join("m-1.2")).unwrap();
-    fs::write(files.secret(), "another run's").unwrap();
-    assert!(files.write(b"commitment", &secret()).is_err());
+    let files = FilePair::for_commitment(&folder.path().join("m-1.2")).unwrap();
+    fs::write(files.private(), "another run's").unwrap();
+    assert!(files.write(b"commitment", b"secret").is_err());
     assert_eq!(listing(folder.path()), ["m-1.2.secret"]);
-    assert_eq!(fs::read(files.secret()).unwrap(), b"another run's");
+    assert_eq!(fs::read(files.private()).unwrap(), b"another run's");
 }
 
 #[test]
 fn a_commitment_that_appears_during_the_work_gets_no_wrong_secret() {
     let folder = tempfile::tempdir().unwrap();
-    let files = CommitFiles::new(&folder.path().join("m")).unwrap();
-    fs::write(files.commitment(), "another run's").unwrap();
-    assert!(files.write(b"commitment", &secret()).is_err());
+    let files = FilePair::for_commitment(&folder.path().join("m")).unwrap();
+    fs::write(files.public(), "another run's").unwrap();
+    assert!(files.write(b"commitment", b"secret").is_err());
     assert_eq!(listing(folder.path()), ["m.commitment"]);
-    assert_eq!(fs::read(files.commitment()).unwrap(), b"another run's");
+    assert_eq!(fs::read(files.public()).unwrap(), b"another run's");
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn saved_parts_serve_only_their_own_job_and_place() {
     let folder = tempfile::tempdir().unwrap();
     let output = Output::new(&folder.path().join("a.cert")).unwrap();
     let (ours, parts) = (Checkpoints::beside(&output).unwrap(), folder.path().join("a.cert.parts"));
-    let part = Part { certified: vec![true, false], proofs: vec![vec![1, 2, 3]] };
+    let part = Part { boxes: vec![1, 0], proofs: vec![vec![1, 2, 3]] };
     ours.save(&SavedPart::new([1; 32], 4, part.clone())).unwrap();
     assert_eq!((ours.load([1; 32], 4), ours.load([1; 32], 5)), (Ok(Some(part)), Ok(None)));
     assert!(ours.load([2; 32], 4).is_err());

@@ -1,11 +1,15 @@
 //! What the readers' tests share.
 
+#[path = "../../../tests/support/decision.rs"]
+mod decision;
+
 use std::path::{Path, PathBuf};
 
 use panda_verifier::statement::{Chain, Model, Number, Tail};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+pub use self::decision::Decision;
 use super::number::{exact, parse_rational};
 
 pub fn model(input_shape: &[usize], outputs: usize) -> Model {

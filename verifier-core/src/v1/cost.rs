@@ -96,7 +96,13 @@ mod tests {
             let region = vec![Halfspace { terms: vec![(0, 1)], bound: 0, scale: 1.0 }];
             let extent = if ball { Extent::Ball(1) } else { Extent::Box(vec![1; inputs]) };
             let unsafe_regions = vec![region; if many { 100 } else { 1 }];
-            let case = Case { centre: vec![0; inputs], extent, unsafe_regions, through_sigmoid };
+            let case = Case {
+                centre: vec![0; inputs],
+                extent,
+                unsafe_regions,
+                through_sigmoid,
+                private: Default::default(),
+            };
 
             let circuit = circuit(&chain, core::slice::from_ref(&case)).unwrap();
             let matrices = circuit.matrices[widths.len() - 1..].iter();
@@ -124,7 +130,13 @@ mod tests {
         let chain = Chain { inputs: 700, hidden, outputs: 10, tail: Tail::Sigmoid };
         let costs =
             [(Extent::Box(vec![]), false), (Extent::Ball(1), true)].map(|(extent, through_sigmoid)| {
-                let case = Case { centre: vec![], extent, unsafe_regions: vec![vec![]; 9], through_sigmoid };
+                let case = Case {
+                    centre: vec![],
+                    extent,
+                    unsafe_regions: vec![vec![]; 9],
+                    through_sigmoid,
+                    private: Default::default(),
+                };
                 case_cost(&chain, &case)
             });
         assert_eq!((costs, BATCH_COST), ([63_664, 23_312], 4_194_304));

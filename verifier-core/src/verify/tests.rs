@@ -14,7 +14,7 @@ const SCHEME: Scheme = Scheme::Version2 { depth: Depth::FULL };
 
 fn files() -> (Vec<u8>, Certificate) {
     let commitment = Commitment { model: census(), proof: &[] }.encode();
-    let parts = vec![Part { certified: vec![true, false], proofs: vec![vec![]] }];
+    let parts = vec![Part { boxes: vec![1, 0], proofs: vec![vec![]] }];
     let certificate = Certificate {
         fingerprint: Fingerprint::of(&commitment),
         scheme: SCHEME,
@@ -89,10 +89,10 @@ fn the_report_has_the_fields_of_the_manual() {
         exclusion(vec![vec![row("1 -1", "0")]]).into(),
     ]);
     (claims.features, claims.claims[0].name) = (names("a\u{202e},b"), "\u{1b}[2K".into());
-    let parts = [vec![true, false], vec![true]].map(|certified| Part { certified, proofs: vec![] }).to_vec();
+    let parts = [vec![1, 0], vec![1]].map(|boxes| Part { boxes, proofs: vec![] }).to_vec();
     let report = Report::new(
         &model,
-        &Certificate { fingerprint: Fingerprint([0xab; 32]), scheme: SCHEME, claims, parts },
+        Certificate { fingerprint: Fingerprint([0xab; 32]), scheme: SCHEME, claims, parts },
     );
     let words: Vec<_> = report.claims.iter().map(|claim| claim.statement.as_str()).collect();
     assert!(

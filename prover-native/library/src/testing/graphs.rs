@@ -14,7 +14,8 @@ pub fn random_graph(seed: u64) -> Network {
     let grid = [pick(random, &[1, 3, 4, 5, 7]), pick(random, &[4, 5, 7, 8, 9])];
     let input = Volume { grid, channels: pick(random, &[1, 2, 2, 4]) };
     let channels_first = input.channels > 1 && random.random();
-    let mut architecture = Architecture { input, channels_first, layers: Vec::new(), tail: Tail::None };
+    let mut architecture =
+        Architecture { input, channels_first, layers: Vec::new(), tail: Tail::None, units: None };
     for _ in 0..=seed % 4 {
         architecture.layers.push(hidden_layer(random, &architecture));
     }

@@ -2,6 +2,8 @@
 
 #[path = "../../../../tests/support/corpus.rs"]
 mod corpus;
+#[path = "../../../../tests/support/decision.rs"]
+mod decision;
 mod graphs;
 
 use panda_base::network::{Network, Parameters};
@@ -13,6 +15,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 pub use self::corpus::corpus;
+pub use self::decision::Decision;
 pub use self::graphs::random_graph;
 
 pub const ACTIVATIONS: [Activation; 5] = [Relu, LeakyRelu(0.1), Sigmoid, Tanh, Arctan];
@@ -93,5 +96,5 @@ fn with_random_case(mut network: Network, radius: f64, seed: u64, mut random: Ch
     };
     let unsafe_regions =
         (0..2).map(|region| (0..=(seed + region) % 7 % 3).map(&mut halfspace).collect()).collect();
-    (network, Case { centre, extent, unsafe_regions, through_sigmoid })
+    (network, Case { centre, extent, unsafe_regions, through_sigmoid, private: Default::default() })
 }

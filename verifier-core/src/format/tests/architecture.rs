@@ -60,7 +60,7 @@ fn whatever_columns_decode_have_no_other_encoding() {
 #[test]
 fn a_model_is_refused_in_any_version_but_its_own() {
     let decode = |version, body: &[u8]| {
-        let file = seal(Kind::Commitment, version, body);
+        let file = pack(Kind::Commitment, version, body);
         Commitment::decode(&file).map(drop).map_err(|error| error.to_string())
     };
     // Two inputs and three outputs, with a stride that no chain has, or without.

@@ -37,8 +37,8 @@ fn certificate() -> Certificate {
         exclusion(vec![vec![row("1 -1", "0"), row("0 2", "1e-9")], vec![row("1", "0")]]).into(),
     ];
     let parts = vec![
-        Part { certified: vec![true, false, true], proofs: vec![vec![1, 2, 3]] },
-        Part { certified: vec![true], proofs: vec![vec![4; 130], vec![5]] },
+        Part { boxes: vec![1, 0, 1], proofs: vec![vec![1, 2, 3]] },
+        Part { boxes: vec![1], proofs: vec![vec![4; 130], vec![5]] },
     ];
     Certificate {
         fingerprint: Fingerprint([7; 32]),
@@ -58,7 +58,7 @@ fn a_chain_has_version_2_exactly_if_it_has_coded_columns() {
     });
     let coded = Commitment { model, proof: b"proof" };
     assert_eq!(Commitment::version(&census()), Version::One);
-    assert_eq!(unseal(Kind::Commitment, &coded.encode()).unwrap().0, Version::Two);
+    assert_eq!(unpack(Kind::Commitment, &coded.encode()).unwrap().0, Version::Two);
     assert_eq!(Commitment::decode(&coded.encode()), Ok(coded.clone()));
 
     let mut swapped = coded.model.clone();
@@ -90,7 +90,7 @@ fn the_bytes_are_those_of_the_manual() {
     let file = Commitment { model, proof: b"p" }.encode();
     assert_eq!(file, [b"PANDACOM\x01\0\x0f\0\0\0\0\0\0\0".as_slice(), &description, b"p"].concat());
 
-    let parts = vec![Part { certified: vec![true], proofs: vec![b"p".to_vec()] }];
+    let parts = vec![Part { boxes: vec![1], proofs: vec![b"p".to_vec()] }];
     let claims = set([robust(numbers("-0.5 0.01 -0.5"))]);
     let claim = [1, 3, 0, 9, 1, 1, 0, 2, 3, 1, 1, 0, 2, 0, 0, 1, 0, 0];
     let third = Scheme::Version2 { depth: Depth::new(3) };
@@ -98,13 +98,13 @@ fn the_bytes_are_those_of_the_manual() {
         let (claims, parts) = (claims.clone(), parts.clone());
         let file = Certificate { fingerprint: Fingerprint([7; 32]), scheme, claims, parts }.encode();
         let body = [&[7; 32], depth, b"\0\x01\x05row 1", &claim, b"\x01\x01\x01\x01\x01p"].concat();
-        assert_eq!(unseal(Kind::Certificate, &file), Ok((scheme.version(), body.as_slice())));
+        assert_eq!(unpack(Kind::Certificate, &file), Ok((scheme.version(), body.as_slice())));
     }
 }
 
 /// Flipped bits, then random edits with the header's length made to fit.
 pub(super) fn mutants(kind: Kind, file: &[u8]) -> Vec<Vec<u8>> {
-    let (version, _) = unseal(kind, file).unwrap();
+    let (version, _) = unpack(kind, file).unwrap();
     let mut rng = ChaCha8Rng::seed_from_u64(8);
     let flipped = (0..file.len() * 8).map(|bit| {
         let mut mutant = file.to_vec();
@@ -118,7 +118,7 @@ pub(super) fn mutants(kind: Kind, file: &[u8]) -> Vec<Vec<u8>> {
             let byte = [0, 1, 2, 0x80, 0xff, rng.random()][rng.random_range(0..6)];
             body.splice(at..at + rng.random_range(0..2), vec![byte; rng.random_range(0..3)]);
         }
-        seal(kind, version, &body)
+        pack(kind, version, &body)
     });
     flipped.chain(edited).collect()
 }
@@ -179,7 +179,7 @@ fn a_cut_or_lengthened_file_is_named_as_such() {
     let offset = file.len();
     file.extend([0; 3]);
     assert_eq!(Certificate::decode(&file), Err(FormatError::TrailingBytes { count: 3 }));
-    let resealed = Certificate::decode(&seal(Kind::Certificate, Version::Two, &file[HEADER_BYTES..]));
+    let resealed = Certificate::decode(&pack(Kind::Certificate, Version::Two, &file[HEADER_BYTES..]));
     assert_eq!(resealed, Err(FormatError::Malformed { offset, cause: "bytes are left over".into() }));
 }
 
@@ -192,7 +192,7 @@ fn what_stands_in_place_of_a_file_is_named() {
         (lfs, "git-lfs", "Git LFS pointer"),
         (b"\x08\x07\x12\x07pytorch", "unknown-kind", "not a PANDA certificate"),
         (&commitment().encode(), "wrong-kind", "a commitment, not a certificate"),
-        (&seal(Kind::Secret, Version::One, b""), "wrong-kind", "a secret, not a certificate"),
+        (&pack(Kind::Secret, Version::One, b""), "wrong-kind", "a secret, not a certificate"),
         (b"PANDACRT\x03\0", "newer-version", "format version 3, but this PANDA reads up to version 2"),
         (b"PANDACRT\0\0", "malformed", "no version 0"),
     ];
@@ -206,7 +206,7 @@ fn what_stands_in_place_of_a_file_is_named() {
 fn a_tiny_file_that_declares_much_is_refused() {
     let huge = [0xff, 0xff, 0xff, 0xff, 0x0f];
     for before in [&[][..], &[0, 0], &[0, 1], &[0, 0, 1], &[0, 0, 1, 0, 0], &[0, 0, 1, 0, 1], &[0, 0, 0]] {
-        let file = seal(Kind::Certificate, Version::Two, &[&[0; 32], before, &huge].concat());
+        let file = pack(Kind::Certificate, Version::Two, &[&[0; 32], before, &huge].concat());
         assert!(
             Certificate::decode(&file).unwrap_err().to_string().contains("4294967295, but can be at most")
         );

@@ -11,6 +11,17 @@ fn case_cost(architecture: &Architecture, case: &Case) -> u64 {
     Prices::new(architecture, Depth::FULL).of(case).total()
 }
 
+/// The context and the cases of each batch of a part whose claims share no rows.
+fn batches(schedule: &Schedule, part: usize, boxes: &[usize]) -> Vec<(Vec<u8>, Vec<Case>)> {
+    let mut all = Vec::new();
+    for bundle in schedule.bundles(part, boxes).unwrap().map(Result::unwrap) {
+        for batch in bundle.batches() {
+            all.push((bundle.context(all.len(), None), bundle.cases(&batch)));
+        }
+    }
+    all
+}
+
 /// Four cases fill a batch.
 fn wide_model() -> Model {
     unnamed(chain(&[2, 600, 600, 600, 2], Tail::None))
@@ -29,14 +40,14 @@ fn parts_take_as_many_claims_as_fit_a_batch() {
     let (model, claims) = (wide_model(), claims());
     let schedule = Schedule::new(&model, Fingerprint([0; 32]), FULL, &claims).unwrap();
     assert_eq!(schedule.parts(), [0..4, 4..8, 8..10, 10..11, 11..12]);
-    let sizes = |part, flags: &[bool]| -> Vec<usize> {
-        schedule.batches(part, flags).unwrap().iter().map(|batch| batch.cases.len()).collect()
+    let sizes = |part, flags: &[usize]| -> Vec<usize> {
+        batches(&schedule, part, flags).iter().map(|(_, cases)| cases.len()).collect()
     };
-    assert_eq!(sizes(0, &[true; 4]), [4]);
-    assert_eq!(sizes(3, &[true]), [4, 4, 4]);
-    assert_eq!(sizes(3, &[false]), [0]);
-    assert!(schedule.batches(0, &[true; 3]).is_err() && schedule.batches(0, &[true; 5]).is_err());
-    assert!(schedule.batches(5, &[]).is_err());
+    assert_eq!(sizes(0, &[1; 4]), [4]);
+    assert_eq!(sizes(3, &[1]), [4, 4, 4]);
+    assert_eq!(sizes(3, &[0]), [0]);
+    assert!(schedule.bundles(0, &[1; 3]).is_err() && schedule.bundles(0, &[1; 5]).is_err());
+    assert!(schedule.bundles(5, &[]).is_err());
 }
 
 #[test]
@@ -54,7 +65,7 @@ fn the_digest_is_the_hash_of_all_that_comes_before_the_parts() {
     let (model, fingerprint) = (model(2, 2, Tail::None), Fingerprint([7; 32]));
     for scheme in [Scheme::Version1, FULL] {
         let file = Certificate { fingerprint, scheme, claims: claims(), parts: vec![] }.encode();
-        let (_count_of_parts, statement) = unseal(Kind::Certificate, &file).unwrap().1.split_last().unwrap();
+        let (_count_of_parts, statement) = unpack(Kind::Certificate, &file).unwrap().1.split_last().unwrap();
         let digest = Schedule::new(&model, fingerprint, scheme, &claims()).unwrap().digest();
         assert_eq!(digest, Fingerprint::of(statement).0);
     }
@@ -64,12 +75,12 @@ fn the_digest_is_the_hash_of_all_that_comes_before_the_parts() {
 fn batches_hold_exactly_the_certified_claims_cases() {
     let (model, claims) = (wide_model(), claims());
     let schedule = Schedule::new(&model, Fingerprint([0; 32]), FULL, &claims).unwrap();
-    let flags: Vec<bool> = (0..12).map(|claim| claim % 3 != 0).collect();
+    let flags: Vec<usize> = (0..12).map(|claim| usize::from(claim % 3 != 0)).collect();
     let parts = schedule.parts().iter().enumerate();
-    let batches = parts.flat_map(|(part, range)| schedule.batches(part, &flags[range.clone()]).unwrap());
-    let certified = claims.claims.iter().zip(&flags).filter(|&(_, &flag)| flag);
+    let batches = parts.flat_map(|(part, range)| batches(&schedule, part, &flags[range.clone()]));
+    let certified = claims.claims.iter().zip(&flags).filter(|&(_, &flag)| flag == 1);
     let expected = certified.flat_map(|(claim, _)| claim.cases(&model.architecture).unwrap());
-    assert!(batches.flat_map(|batch| batch.cases).eq(expected));
+    assert!(batches.flat_map(|(_, cases)| cases).eq(expected));
 }
 
 #[test]
@@ -88,10 +99,8 @@ fn a_context_depends_on_the_commitment_the_depth_every_claim_the_flags_and_the_p
     ];
     for (fingerprint, scheme, claims) in statements {
         let schedule = Schedule::new(&model, Fingerprint([fingerprint; 32]), scheme, claims).unwrap();
-        for (part, flags) in
-            [(0, &[false; 4][..]), (1, &[false; 4]), (1, &[false, false, false, true]), (3, &[true])]
-        {
-            contexts.extend(schedule.batches(part, flags).unwrap().into_iter().map(|batch| batch.context));
+        for (part, flags) in [(0, &[0; 4][..]), (1, &[0; 4]), (1, &[0, 0, 0, 1]), (3, &[1])] {
+            contexts.extend(batches(&schedule, part, flags).into_iter().map(|(context, _)| context));
         }
     }
     assert_eq!(contexts.iter().collect::<BTreeSet<_>>().len(), statements.len() * 6);
@@ -103,7 +112,7 @@ fn a_context_starts_with_the_version() {
     for (scheme, start) in [(Scheme::Version1, b"PANDACRT\x01\0"), (FULL, b"PANDACRT\x02\0")] {
         let schedule = Schedule::new(&model, Fingerprint([0; 32]), scheme, &claims).unwrap();
         let expected = [&start[..], &schedule.digest(), &[0, 1, 1, 0]].concat();
-        assert_eq!(schedule.batches(0, &[true]).unwrap()[0].context, expected);
+        assert_eq!(batches(&schedule, 0, &[1])[0].0, expected);
     }
 }
 
@@ -136,8 +145,8 @@ fn a_claim_of_several_batches_needs_room_for_all_their_rows() {
     let schedule = Schedule::new(&model, Fingerprint([0; 32]), FULL, &claims).unwrap();
     let case = &claims.claims[10].cases(&model.architecture).unwrap()[0];
     let least = least_bytes(12 * Prices::new(&model.architecture, Depth::FULL).of(case).cells()) as usize;
-    assert_eq!([least - 1, least].map(|bytes| schedule.fits(&[true; 12], bytes)), [false, true]);
-    let others: Vec<bool> = (0..12).map(|claim| claim != 10).collect();
+    assert_eq!([least - 1, least].map(|bytes| schedule.fits(&[1; 12], bytes)), [false, true]);
+    let others: Vec<usize> = (0..12).map(|claim| usize::from(claim != 10)).collect();
     assert!(schedule.fits(&others, 0));
 }
 
@@ -148,6 +157,6 @@ fn a_file_of_version_1_has_room_for_twice_what_a_proof_of_its_length_covers() {
     let cost = crate::v1::case_cost(&model.architecture.as_chain().unwrap(), case) + 8 * 2;
     let least = 64 * cost.div_ceil(2 * crate::v1::most_cost(64)) as usize;
     let schedule = Schedule::new(&model, Fingerprint([0; 32]), Scheme::Version1, &claims).unwrap();
-    assert_eq!([least - 1, least].map(|bytes| schedule.fits(&[true], bytes)), [false, true]);
-    assert!(schedule.fits(&[false], 0));
+    assert_eq!([least - 1, least].map(|bytes| schedule.fits(&[1], bytes)), [false, true]);
+    assert!(schedule.fits(&[0], 0));
 }

@@ -11,7 +11,7 @@ fn checker(inputs: usize) -> Checker {
     let architecture = chain(&[inputs, 2], Tail::None);
     let model = model_layout(&architecture).unwrap();
     let weights = vec![Point::default(); model.value_rows];
-    Checker { architecture, model, weights, pending: Equation::default() }
+    Checker::of_rows(architecture, model, weights).unwrap()
 }
 
 #[test]
@@ -23,6 +23,7 @@ fn a_proof_too_short_for_its_cases_is_refused_before_the_circuit_is_built() {
         extent: Extent::Box(vec![]),
         unsafe_regions: vec![vec![]],
         through_sigmoid: false,
+        private: Default::default(),
     };
     // Each case fills two rows: `P` and `N` on the input.
     let (cases, least) = ([case.clone(), case], 16384 + 4 * 32);
@@ -34,8 +35,13 @@ fn a_proof_too_short_for_its_cases_is_refused_before_the_circuit_is_built() {
 fn a_case_beyond_the_greatest_cost_is_refused_whatever_its_proof() {
     let outcome = |regions| {
         let unsafe_regions = vec![vec![]; regions];
-        let case =
-            Case { centre: vec![], extent: Extent::Box(vec![]), unsafe_regions, through_sigmoid: false };
+        let case = Case {
+            centre: vec![],
+            extent: Extent::Box(vec![]),
+            unsafe_regions,
+            through_sigmoid: false,
+            private: Default::default(),
+        };
         checker(1 << 16).add_batch(b"", Depth::FULL, &[case], &[])
     };
     assert_eq!([16_000, 16_384].map(outcome), [Err(Rejection::TooShort), Err(Rejection::OutOfRange)]);

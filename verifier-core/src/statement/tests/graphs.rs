@@ -26,7 +26,7 @@ pub(crate) fn relu(links: Vec<Link>, neurons: Volume) -> Layer {
 pub(crate) fn graph(input: Volume, mut layers: Vec<Layer>, outputs: usize) -> Architecture {
     let top = layers.last().map_or(input, Layer::output);
     layers.push(Layer::dense(layers.len(), top, outputs, Activation::Identity));
-    Architecture { input, channels_first: false, layers, tail: Tail::None }
+    Architecture { input, channels_first: false, layers, tail: Tail::None, units: None }
 }
 
 /// A convolution, then a block of two more with a skip and a pool.
@@ -46,7 +46,7 @@ pub(crate) fn random_graph(rng: &mut ChaCha8Rng) -> Architecture {
     loop {
         let input = random_volume(rng);
         let mut architecture =
-            Architecture { input, channels_first: false, layers: vec![], tail: Tail::Sigmoid };
+            Architecture { input, channels_first: false, layers: vec![], tail: Tail::Sigmoid, units: None };
         for _ in 0..rng.random_range(0..5) {
             let (neurons, activation) = (random_volume(rng), random_activation(rng));
             let pool =
@@ -114,5 +114,6 @@ pub(crate) fn plain_case(
         extent: if is_ball { Extent::Ball(1) } else { Extent::Box(vec![1; inputs]) },
         unsafe_regions: vec![vec![halfspace; halfspaces]; regions],
         through_sigmoid: false,
+        private: Default::default(),
     }
 }

@@ -3,6 +3,8 @@
 mod architecture;
 mod columns;
 mod compare;
+#[path = "../../../../tests/support/decision.rs"]
+mod decision;
 mod expansion;
 mod graphs;
 mod number;
@@ -17,6 +19,7 @@ use num_rational::BigRational;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
+pub(crate) use self::decision::Decision;
 pub(crate) use self::graphs::*;
 use super::*;
 
@@ -106,7 +109,7 @@ pub(crate) fn exclusion(unsafe_regions: Vec<Vec<Inequality>>) -> Exclusion {
 
 impl From<Decision> for Claim {
     fn from(decision: Decision) -> Self {
-        Self { name: "row 1".into(), body: ClaimBody::Decision(decision) }
+        Self { name: "row 1".into(), body: decision.into() }
     }
 }
 
@@ -117,7 +120,7 @@ impl From<Exclusion> for Claim {
 }
 
 pub(crate) fn set(claims: impl IntoIterator<Item = impl Into<Claim>>) -> ClaimSet {
-    ClaimSet { features: None, claims: claims.into_iter().map(Into::into).collect() }
+    ClaimSet { claims: claims.into_iter().map(Into::into).collect(), ..ClaimSet::default() }
 }
 
 fn integer(value: impl Into<BigInt>) -> BigRational {

@@ -16,7 +16,13 @@ fn largest_case(inputs: usize, through_sigmoid: bool) -> Case {
     let mut region = vec![halfspace(Vec::new()); MAX_HALFSPACES - 1];
     region.push(halfspace(vec![(0, 1 << COEFFICIENT_BITS)]));
     let extent = if through_sigmoid { Extent::Ball(limit) } else { Extent::Box(vec![limit; inputs]) };
-    Case { centre: vec![-limit; inputs], extent, unsafe_regions: vec![region], through_sigmoid }
+    Case {
+        centre: vec![-limit; inputs],
+        extent,
+        unsafe_regions: vec![region],
+        through_sigmoid,
+        private: Default::default(),
+    }
 }
 
 #[test]

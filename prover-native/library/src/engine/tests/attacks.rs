@@ -16,7 +16,7 @@ use crate::testing::network_of;
 fn a_false_claim_is_rejected_whatever_the_prover_zeroes_or_negates() {
     let mut setting = Setting::with_every_relation();
     setting.case.unsafe_regions[0].iter_mut().for_each(|halfspace| halfspace.bound = units(500.0).into());
-    assert!(setting.grid.prove_batch(&SEED, CONTEXT, &[(&setting.case, &setting.plan)]).is_err());
+    assert!(setting.grid.prove_batch(&setting.opened, CONTEXT, &[(&setting.case, &setting.plan)]).is_err());
     let honest = setting.attempt(&[]);
     assert!(setting.rejects(&honest));
     for (check, factor) in [(MULTIPLIER, 0), (MULTIPLIER, -1), (NORM, -1)] {
@@ -42,7 +42,7 @@ fn limbs_that_spell_the_right_value_only_modulo_the_prime_are_rejected() {
     let fraction = Scalar::from(1 << attempt.circuit.limb_bits).inverse().unwrap();
     for (limb, change) in [(0, -Scalar::ONE), (1, fraction)] {
         let [row, cell] = attempt.locate(tensor, 0, [limb, 0]);
-        let row = &mut attempt.rows[row - setting.model_rows.len()];
+        let row = &mut attempt.rows[row - setting.given_rows.len()];
         let mut cells: Vec<Scalar> = match row {
             Row::Small(cells) => cells.iter().map(|&cell| cell.into()).collect(),
             Row::Wide(cells) => cells.clone(),
@@ -169,7 +169,9 @@ fn other_weights_than_the_committed_ones_are_rejected() {
             changed.kernels.get_mut(kernel).unwrap_or(&mut changed.bias)[1] += 0.5f64.powi(24);
             let other = GridNetwork::new(network).unwrap();
             assert_ne!(other.digest(&SEED), setting.grid.digest(&SEED));
-            let proof = other.prove_batch(&SEED, CONTEXT, &[(&setting.case, &setting.plan)]).unwrap();
+            let proof = other
+                .prove_batch(&only_model(&other, &SEED), CONTEXT, &[(&setting.case, &setting.plan)])
+                .unwrap();
             assert_eq!(setting.verify(&proof), Err(Rejection::Invalid));
         }
     }
@@ -184,8 +186,7 @@ fn a_commitment_to_a_weight_out_of_range_is_rejected() {
         let mut rows = grid.lay_out();
         rows[sheet.plane(plane)] = Row::Small(vec![value]);
         let mut transcript = commitment_transcript(CONTEXT, &[]);
-        let rows = with_counts(rows, 0, &grid.layout);
-        grid.run(&mut transcript, &SEED, &[], rows, &grid.layout, |channel| commit(channel, &grid.layout))
+        prove_rows(&mut transcript, &SEED, rows, &grid.layout, |channel| commit(channel, &grid.layout))
             .unwrap();
         let mut checker = Checker::new(grid.architecture(), CONTEXT, &transcript.into_proof()).unwrap();
         assert_eq!(checker.settle().is_err(), rejected);
@@ -204,8 +205,16 @@ fn a_line_that_crosses_the_curve_only_between_table_points_is_rejected() {
     let network = network_of(&[&[&[1.0, 0.0]], &[&[1.0, 0.0]]], Tanh, Tail::None);
     let region = vec![Halfspace { terms: vec![(0, -1)], bound: units(-5.0).into(), scale: 1.0 }];
     let (centre, extent) = (vec![units(1.0)], Extent::Box(vec![units(0.5)]));
-    let mut setting =
-        Setting::new(network, Case { centre, extent, unsafe_regions: vec![region], through_sigmoid: false });
+    let mut setting = Setting::new(
+        network,
+        Case {
+            centre,
+            extent,
+            unsafe_regions: vec![region],
+            through_sigmoid: false,
+            private: Default::default(),
+        },
+    );
     setting.plan.slopes = vec![Some(vec![vec![[touch.cosh().powi(-2), 0.0]]])];
     let honest = setting.attempt(&[]);
     assert!(!setting.rejects(&honest));

@@ -103,7 +103,10 @@ fn one_neuron(activation: Activation, weights: [f64; 2], centre: f64, radius: f6
     let network = network_of(&layers, activation, Tail::None);
     let unsafe_regions = vec![vec![Halfspace { terms: vec![(0, 1)], bound: 0, scale: 1.0 }]];
     let (centre, extent) = (vec![units(centre)], Extent::Box(vec![units(radius)]));
-    (GridNetwork::new(network).unwrap(), Case { centre, extent, unsafe_regions, through_sigmoid: false })
+    (
+        GridNetwork::new(network).unwrap(),
+        Case { centre, extent, unsafe_regions, through_sigmoid: false, private: Default::default() },
+    )
 }
 
 /// The lowest line that the relations allow never crosses the curve, and is close to the lowest there is.

@@ -4,12 +4,12 @@
 use std::collections::BTreeMap;
 
 use panda_verifier::circuit::Hint;
-use panda_verifier::proof::lookup::COLUMNS;
-use panda_verifier::relations::checks::{ALL, MID, MULTIPLIER, OFFSET, RADIUS, REACH, ROUNDED, SHIFT};
+use panda_verifier::relations::checks::{
+    MID, MULTIPLIER, OF_NETWORKS, OFFSET, RADIUS, REACH, ROUNDED, SHIFT,
+};
 use rayon::prelude::*;
 
 use super::*;
-use crate::engine::solver::fits_limbs;
 
 /// No small integer outside their range meets the relations, so their limbs are what make them integers at all.
 /// The tests of limbs cover them.
@@ -17,30 +17,6 @@ const ONLY_THROUGH_LIMBS: [Check; 5] = [SHIFT, REACH, RADIUS, OFFSET, ROUNDED];
 
 /// A slope of 1.
 const ONE: I256 = I256::new(1 << 20);
-
-/// The tensors that are out of range, in no table, or derived and lied about.
-fn broken(circuit: &Circuit<Advice>, values: &[Values], lies: &[Lie]) -> Vec<usize> {
-    let mut broken = Vec::new();
-    for definition @ Definition { tensor, source, .. } in &circuit.definitions {
-        let (number, lie) = (tensor.number, lies.iter().find(|lie| lie.tensor == tensor.number));
-        match (source, lie) {
-            (Source::Derived(_), Some(_)) => broken.push(number),
-            (&Source::Column { table, column, .. }, Some(lie)) => {
-                let first = number - column;
-                if !circuit.tables[table].contains(&entry_at(values, first, lie.cell)) {
-                    broken.extend(first..first + COLUMNS);
-                }
-            }
-            _ if !fits_limbs(definition, values[number].range(), circuit.limb_bits) => broken.push(number),
-            _ => {}
-        }
-    }
-    broken
-}
-
-fn entry_at(values: &[Values], first_column: usize, place: usize) -> Entry {
-    std::array::from_fn(|column| cell(&values[first_column + column], place).as_i64())
-}
 
 /// Small lies about one cell, and the choice of a neighbouring entry of a table.
 fn candidates(
@@ -98,7 +74,7 @@ fn cheats(setting: &Setting) -> BTreeMap<Check, (Vec<Lie>, Vec<usize>)> {
             .all(|&tensor| circuit.definitions[tensor].check == check)
             .then_some((check, (lies, wrong)))
     });
-    found.collect::<Vec<_>>().into_iter().filter(|(check, _)| ALL.contains(check)).collect()
+    found.collect::<Vec<_>>().into_iter().filter(|(check, _)| OF_NETWORKS.contains(check)).collect()
 }
 
 /// An inequality is also broken by claiming a slack that is in range.
@@ -119,7 +95,8 @@ fn every_declared_check_is_needed_and_enforced() {
     let setting = Setting::with_every_relation();
     assert!(setting.accepts_as_told(&setting.attempt(&[])));
     let cheats = cheats(&setting);
-    let missing: Vec<Check> = ALL.iter().copied().filter(|check| !cheats.contains_key(check)).collect();
+    let missing: Vec<Check> =
+        OF_NETWORKS.iter().copied().filter(|check| !cheats.contains_key(check)).collect();
     assert_eq!(missing, ONLY_THROUGH_LIMBS);
     cheats.into_par_iter().for_each(|(Check { name, .. }, (lies, wrong))| {
         let attempt = setting.attempt(&lies);
@@ -132,20 +109,13 @@ fn every_declared_check_is_needed_and_enforced() {
     });
 }
 
-/// Moving one unit between two limbs keeps the value, so only the range of limbs is broken.
 #[test]
 fn the_limbs_of_every_variable_are_range_checked() {
     let setting = Setting::with_every_relation();
-    for (turn, check) in ALL.iter().filter(|check| check.bits > 0).enumerate() {
-        let mut attempt = setting.attempt(&[]);
+    for (turn, check) in OF_NETWORKS.iter().filter(|check| check.bits > 0).enumerate() {
+        let attempt = setting.attempt(&[]);
         let number = named(&attempt.circuit, *check)[0];
-        let shape = attempt.circuit.definitions[number].tensor.shape.clone();
-        let lines: usize = shape[..attempt.placement.of(number).unwrap().line_axes].iter().product();
-        let limb_bits = attempt.circuit.limb_bits;
-        let limb = turn % (check.bits.div_ceil(limb_bits) as usize - 1);
-        *attempt.committed(attempt.locate(number, 0, [limb * lines, 0])) += 1 << limb_bits;
-        *attempt.committed(attempt.locate(number, 0, [(limb + 1) * lines, 0])) -= 1;
-        let attempt = attempt.recounted();
+        let attempt = attempt.with_limb_out_of_range(number, turn);
         assert!(setting.rejects(&attempt), "{} has an unchecked limb", check.name);
         if ONLY_THROUGH_LIMBS.contains(check) {
             assert!(setting.accepts_as_told(&attempt.without_lookup(number)));

@@ -7,8 +7,11 @@ use panda_kernels::msm;
 use panda_verifier::proof::lookup::argue_in_trees;
 use panda_verifier::proof::opening::{Announcement, Opening, Response, exchange, pedersen};
 use panda_verifier::proof::vector::dot;
+use panda_verifier::statement::SealedLabels;
 use rayon::prelude::*;
 
+use super::covers::{HALVES, halved};
+use super::private::Sealing;
 use super::*;
 use crate::engine::committed::Committed;
 
@@ -74,8 +77,16 @@ fn small_setting() -> Setting {
     let network = random_network(&mut seeded(2), &[200, 32, 2, 2], &[Relu, Relu]);
     let region = vec![Halfspace { terms: vec![(0, 1)], bound: units(-100.0).into(), scale: 1.0 }];
     let (centre, extent) = (vec![units(0.25); 200], Extent::Box(vec![units(0.01); 200]));
-    let setting =
-        Setting::new(network, Case { centre, extent, unsafe_regions: vec![region], through_sigmoid: false });
+    let setting = Setting::new(
+        network,
+        Case {
+            centre,
+            extent,
+            unsafe_regions: vec![region],
+            through_sigmoid: false,
+            private: Default::default(),
+        },
+    );
     assert!(setting.grid.layout.row_length > 256);
     setting
 }
@@ -129,23 +140,38 @@ fn two_runs_on_one_witness_share_no_message_and_no_difference_of_messages() {
     assert!((0..differences.len()).all(|index| !differences[..index].contains(&differences[index])));
 }
 
-/// Every message before the opening is random. The opening's first messages follow from its last.
 #[test]
 fn a_simulator_that_knows_the_challenges_needs_no_witness() {
     let mut setting = small_setting();
-    let shape = honest_messages(&setting).iter().map(std::mem::discriminant).collect::<Vec<_>>();
-    // The claim is false, and nobody knows what the rows commit to.
+    let honest = honest_messages(&setting);
     setting.case.unsafe_regions[0][0].bound = units(100.0).into();
-    setting.model_rows = Stream::new(&[3; 32]).scalars(setting.model_rows.len()).map(multiple).collect();
+    assert_simulated(setting, &honest);
+}
+
+#[test]
+fn a_simulator_needs_no_sealed_row_no_label_and_no_tree() {
+    let hidden = Sealing { labels: SealedLabels::Hidden, ..Sealing::clipped() };
+    for setting in [Sealing::clipped().setting(), hidden.setting(), halved(HALVES)] {
+        let (honest, again) = (honest_messages(&setting), honest_messages(&setting));
+        assert!(honest.iter().all(|message| !again.contains(message)));
+        assert_simulated(setting, &honest);
+    }
+}
+
+/// Every message before the opening is random. The opening's first messages follow from its last.
+fn assert_simulated(mut setting: Setting, honest: &[Message]) {
+    let shape = honest.iter().map(std::mem::discriminant).collect::<Vec<_>>();
+    // Nobody knows what these rows commit to.
+    setting.given_rows = Stream::new(&[3; 32]).scalars(setting.given_rows.len()).map(multiple).collect();
     let circuit = setting.circuit();
-    let placement = Placement::new(&setting.grid.layout, &circuit).unwrap();
+    let placement = Placement::new(&setting.opened.givens.layout, &circuit).unwrap();
 
     let mut transcript = Fixed::new(&[]);
-    let mut channel = Channel::new(&mut transcript, None, placement.own.row_length, setting.model_rows.len());
+    let mut channel = Channel::new(&mut transcript, None, placement.own.row_length, setting.given_rows.len());
     batch(&mut channel, &circuit, &placement, None).unwrap();
     let (statement, _) = channel.merge().unwrap();
     let Opening { given, points, point_weights, masks, cell_weights, value } = &statement;
-    let rows = msm(&[&setting.model_rows[..], points].concat(), &[&given[..], point_weights].concat());
+    let rows = msm(&[&setting.given_rows[..], points].concat(), &[&given[..], point_weights].concat());
 
     let (challenge, mut random) = (transcript.next_challenge(), Stream::new(&[4; 32]));
     let prover = &Committed { given: &[], own: Vec::new(), blinders: Vec::new().into() };
@@ -175,7 +201,7 @@ fn a_lookup_in_several_trees_rejects_a_cell_out_of_range_and_masks_and_checks_ev
     let messages_with = |first_cell: i32| {
         let (mut rows, mut transcript) = (grid.lay_out(), Fixed::new(&[]));
         rows[0] = Row::Small(vec![first_cell]);
-        grid.run(&mut transcript, &SEED, &[], with_counts(rows, 0, layout), layout, argument).unwrap();
+        prove_rows(&mut transcript, &SEED, rows, layout, argument).unwrap();
         transcript.messages
     };
     let verdict = |messages: &[Message]| {

@@ -25,7 +25,7 @@ fn random_cases_prove_alone_and_in_batches() {
         };
         for batch in [vec![], vec![case.clone()], vec![case.clone(), other, case]] {
             let planned: Vec<_> = batch.iter().map(|case| (case, &plan)).collect();
-            let proof = grid.prove_batch(&SEED, CONTEXT, &planned).unwrap();
+            let proof = grid.prove_batch(&only_model(&grid, &SEED), CONTEXT, &planned).unwrap();
             checker.add_batch(CONTEXT, plan.depth, &batch, &proof).unwrap();
         }
         assert_eq!(checker.settle(), Ok(()), "seed {seed}");
@@ -58,9 +58,11 @@ fn layers_of_awkward_widths_prove() {
             extent,
             unsafe_regions: (0..widths[3]).map(region).collect(),
             through_sigmoid: false,
+            private: Default::default(),
         };
         let setting = Setting::new(network, made_true(case));
-        let proof = setting.grid.prove_batch(&SEED, CONTEXT, &[(&setting.case, &setting.plan)]).unwrap();
+        let proof =
+            setting.grid.prove_batch(&setting.opened, CONTEXT, &[(&setting.case, &setting.plan)]).unwrap();
         assert_eq!(setting.verify(&proof), Ok(()), "{widths:?}");
     }
 }
@@ -68,7 +70,8 @@ fn layers_of_awkward_widths_prove() {
 #[test]
 fn a_proof_holds_only_for_its_context_and_its_case() {
     let setting = Setting::with_every_relation();
-    let proof = setting.grid.prove_batch(&SEED, CONTEXT, &[(&setting.case, &setting.plan)]).unwrap();
+    let proof =
+        setting.grid.prove_batch(&setting.opened, CONTEXT, &[(&setting.case, &setting.plan)]).unwrap();
     let verdict = |context: &[u8], change: fn(&mut Case)| {
         let (mut checker, mut case) = (setting.checker.clone(), setting.case.clone());
         change(&mut case);
@@ -95,7 +98,12 @@ fn even_a_batch_without_cases_needs_the_secret_and_binds_its_context() {
     {
         let mut checker = setting.checker.clone();
         checker
-            .add_batch(CONTEXT, Depth::FULL, &[], &setting.grid.prove_batch(&seed, context, &[]).unwrap())
+            .add_batch(
+                CONTEXT,
+                Depth::FULL,
+                &[],
+                &setting.grid.prove_batch(&only_model(&setting.grid, &seed), context, &[]).unwrap(),
+            )
             .unwrap();
         assert_eq!(checker.settle().is_ok(), accepted);
     }

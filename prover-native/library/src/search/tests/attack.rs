@@ -19,7 +19,7 @@ fn evidence(network: &Network, body: ClaimBody) -> Option<Evidence> {
 fn counterexample(network: &Network, body: ClaimBody) -> Option<Vec<Number>> {
     match evidence(network, body)? {
         Evidence::Breach(found) => Some(found.input),
-        Evidence::Edge(_) => None,
+        Evidence::Edge(_) | Evidence::Spread(_) => None,
     }
 }
 
@@ -46,7 +46,7 @@ fn counterexamples_lie_in_the_region_as_decimals_and_as_float32_and_change_the_c
         let (radius, clip) = (thousandths(300), (!in_ball).then(|| interval(-700, 700)));
         let kind = if in_ball { Radius::Euclidean(radius) } else { Radius::Uniform(radius) };
         let claim = Decision { clip, ..decision(&centre, kind, label) };
-        let Some(input) = counterexample(&network, ClaimBody::Decision(claim.clone())) else { continue };
+        let Some(input) = counterexample(&network, ClaimBody::from(claim.clone())) else { continue };
         let readings: [fn(Number) -> BigRational; 2] =
             [exact, |x| BigRational::from_float(as_float32(x)).unwrap()];
         for read in readings {
@@ -76,7 +76,7 @@ fn sensitive_features_take_only_their_stated_values() {
     ];
     let claim = |threshold| {
         let plain = decision(&[0, 0, 1000, 0, 0, 100], Radius::PerFeature(vec![(4, thousandths(500))]), 0);
-        ClaimBody::Decision(Decision {
+        ClaimBody::from(Decision {
             sensitive: sensitive.clone(),
             threshold: Some(thousandths(threshold)),
             ..plain
@@ -93,7 +93,7 @@ fn sensitive_features_take_only_their_stated_values() {
 fn a_target_leaves_the_other_classes_alone() {
     let network = network_of(&[&[&[0.0, 0.5], &[1.0, 0.0], &[0.0, 0.0]]], Relu, Tail::Softmax);
     let against =
-        |target| ClaimBody::Decision(Decision { target, ..decision(&[0], Radius::Uniform(Number::ONE), 0) });
+        |target| ClaimBody::from(Decision { target, ..decision(&[0], Radius::Uniform(Number::ONE), 0) });
     assert_eq!(counterexample(&network, against(Some(1))), Some(vec![Number::ONE]));
     assert_eq!(counterexample(&network, against(Some(2))), None);
 }
@@ -179,7 +179,7 @@ fn a_counterexample_to_a_graph_lists_its_inputs_as_the_claim_does() {
             (0..network.architecture.inputs()).map(|_| random.random_range(-2000..2000)).collect();
         let label = class(centre.iter().map(|&x| f64::from(x) / 1000.0).collect());
         let claim = decision(&centre, Radius::Uniform(thousandths(500)), label);
-        let Some(input) = counterexample(&network, ClaimBody::Decision(claim)) else { continue };
+        let Some(input) = counterexample(&network, ClaimBody::from(claim)) else { continue };
         assert_ne!(class(input.iter().map(|x| x.to_f64()).collect()), label, "seed {seed}");
         found += usize::from(network.architecture.channels_first);
     }

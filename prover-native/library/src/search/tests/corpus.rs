@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use panda_base::network::Network;
 use panda_readers::claims::{ClaimOptions, Norm, read_claims};
 use panda_readers::onnx::{Lowering, read_model};
-use panda_verifier::statement::{Claim, ClaimBody, Model};
+use panda_verifier::statement::{Claim, Model};
 
-use super::full;
+use super::{full, widest};
 use crate::engine::GridNetwork;
 use crate::plan::Method;
-use crate::search::{Evidence, assess, attack, max_radius};
+use crate::search::{Evidence, assess, attack};
 use crate::testing::corpus;
 
 pub(super) type Row = HashMap<String, String>;
@@ -124,8 +124,8 @@ fn a_ball_is_certified_much_further_than_the_box_around_it() {
         let options = ClaimOptions { norm: Some(norm), ..rows_within(corpus.join("mnist/panel.csv"), "0") };
         let (grid, claims) = load(corpus.join("mnist/mnist_3x20_relu.onnx"), options);
         let radius = |claim: &Claim| {
-            let ClaimBody::Decision(decision) = &claim.body else { panic!("a row gives a decision") };
-            max_radius(&grid, decision, full(Method::Crown)).map_or(0.0, |radius| radius.to_f64())
+            widest(&grid, claim.body.prediction().unwrap(), Method::Crown)
+                .map_or(0.0, |radius| radius.to_f64())
         };
         median(claims[..9].iter().map(radius).collect())
     });

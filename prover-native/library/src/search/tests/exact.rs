@@ -77,6 +77,7 @@ fn an_estimate_pays_for_the_grid_of_the_weights() {
         extent: Extent::Box(vec![0]),
         unsafe_regions,
         through_sigmoid: false,
+        private: Default::default(),
     };
     let float = estimate(&network, &case, Depth::FULL);
     let exact = assess(&GridNetwork::new(network).unwrap(), &case, full(Method::Crown)).margin.unwrap();
@@ -98,6 +99,7 @@ fn multipliers_refute_a_region_that_no_single_half_space_does() {
         extent: Extent::Box(vec![units(1.0)]),
         unsafe_regions,
         through_sigmoid: false,
+        private: Default::default(),
     };
     let crown = assess(&grid, &case, full(Method::Crown));
     assert_eq!((crown.certified(), &crown.plan.multipliers[0][..]), (false, &[1.0, 0.0][..]));

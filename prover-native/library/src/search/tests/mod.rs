@@ -13,11 +13,15 @@ mod split_corpus;
 use panda_base::network::Network;
 use panda_verifier::relations::Depth;
 use panda_verifier::statement::Activation::{Relu, Sigmoid, Tanh};
-use panda_verifier::statement::{Case, Decision, Extent, Halfspace, Number, Radius, Tail};
+use panda_verifier::statement::{
+    Case, Claim, ClaimBody, Extent, Halfspace, Number, Prediction, Radius, Tail,
+};
 use rand::Rng;
 
 use super::problem::Problem;
 use super::relaxation::Relaxation;
+use super::{assess, max_radius};
+use crate::engine::GridNetwork;
 use crate::plan::{Method, Strategy};
 use crate::testing::*;
 
@@ -32,6 +36,16 @@ fn decision(centre: &[i32], radius: Radius, label: usize) -> Decision {
 
 fn full(method: Method) -> Strategy {
     Strategy { method, depth: Depth::FULL }
+}
+
+/// The largest radius at which the claim is certified.
+fn widest(grid: &GridNetwork, prediction: &Prediction, method: Method) -> Option<Number> {
+    max_radius(prediction, method, |prediction, method| {
+        let claim = Claim { name: String::new(), body: ClaimBody::Prediction(prediction) };
+        let is_certified =
+            |case: &Case| assess(grid, case, full(method)).margin.is_some_and(|margin| margin > 0.0);
+        claim.cases(grid.architecture()).is_ok_and(|cases| cases.iter().all(is_certified))
+    })
 }
 
 fn depths() -> [Depth; 4] {

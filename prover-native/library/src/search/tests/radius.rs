@@ -2,7 +2,6 @@ use panda_verifier::statement::Interval;
 
 use super::*;
 use crate::engine::GridNetwork;
-use crate::search::max_radius;
 use crate::search::radius::largest;
 
 #[test]
@@ -24,7 +23,7 @@ fn the_search_finds_the_last_three_digit_radius_of_each_method() {
 #[test]
 fn a_linear_model_gets_its_distance_to_the_boundary() {
     let grid = GridNetwork::new(network_of(&[&[&[3.0, 4.0, 1.001], &[0.0; 3]]], Relu, Tail::None)).unwrap();
-    let radius = |claim: Decision| max_radius(&grid, &claim, full(Method::Alpha));
+    let radius = |claim: Decision| widest(&grid, &claim.into(), Method::Alpha);
     let around_zero = |kind, label| decision(&[0, 0], kind, label);
     let one = Number::ONE;
     assert_eq!(radius(around_zero(Radius::Euclidean(one), 0)), Some(thousandths(200)));

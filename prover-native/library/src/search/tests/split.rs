@@ -4,7 +4,9 @@ use super::*;
 use crate::engine::GridNetwork;
 use crate::search::descent::{centre_slack, descend};
 use crate::search::split::grow;
-use crate::search::{Ends, Splitting, Tree, assess, forecast, split};
+use crate::search::{Splitting, Tree, assess, forecast, split};
+
+type Ends = Vec<[i64; 2]>;
 
 fn ends_of(case: &Case) -> Ends {
     let Extent::Box(halves) = &case.extent else { panic!("only boxes are split") };

@@ -19,7 +19,7 @@ fn audit(
     let (_folder, options) = with_files(&[("x.csv", rows)], line);
     let audit = read_audit(&options, classes.map(strings).as_deref(), model)?;
     let read = ReadClaims { set: audit.wanted.claims, open_labels: Vec::new(), notes: Vec::new() };
-    Ok(decisions(&read).into_iter().cloned().collect())
+    Ok(decisions(&read))
 }
 
 fn audited_labels(rows: &str, classes: Option<&[&str]>, model: &Model) -> Result<Vec<usize>> {

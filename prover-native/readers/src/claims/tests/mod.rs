@@ -5,11 +5,11 @@ mod notes;
 mod pixels;
 
 use panda_base::network::Parameters;
-use panda_verifier::statement::{ClaimBody, Decision, Interval, Model, Radius, Sensitive, Tail};
+use panda_verifier::statement::{Interval, Model, Radius, Sensitive, Tail};
 use tempfile::TempDir;
 
 use super::*;
-use crate::fixtures::{assert_refused, model, number, numbers, options, strings};
+use crate::fixtures::{Decision, assert_refused, model, number, numbers, options, strings};
 
 const PEOPLE: &str = "age,sex,race=a,race=b\n25,1,0,1\n38,0,1,0\n";
 
@@ -31,9 +31,8 @@ fn read(files: &[(&str, &str)], line: &str, model: &Model, network: Option<&Netw
     read_claims(&options, model, network)
 }
 
-fn decisions(read: &ReadClaims) -> Vec<&Decision> {
-    let bodies = read.set.claims.iter().map(|claim| &claim.body);
-    bodies.map(|body| if let ClaimBody::Decision(decision) = body { decision } else { panic!() }).collect()
+fn decisions(read: &ReadClaims) -> Vec<Decision> {
+    read.set.claims.iter().map(|claim| Decision::from(&claim.body)).collect()
 }
 
 fn labels(read: &ReadClaims) -> Vec<usize> {
@@ -67,7 +66,7 @@ fn states_robustness_with_exact_numbers() {
         target: Some(0),
         threshold: None,
     };
-    assert_eq!((decisions(&read)[1], names(&read)), (&expected, vec!["row 1", "row 2"]));
+    assert_eq!((&decisions(&read)[1], names(&read)), (&expected, vec!["row 1", "row 2"]));
     assert_eq!(read.set.features, Some(strings(&["age", "sex", "race=a", "race=b"])));
     assert_eq!(
         decisions(&people("--eps 1e-2 --norm 2").unwrap())[0].radius,

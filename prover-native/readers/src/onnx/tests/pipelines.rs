@@ -2,7 +2,8 @@
 
 use std::{collections::BTreeMap, fs, path::PathBuf};
 
-use panda_verifier::statement::{ClaimBody, CodedColumn, Decision, Model, Tail};
+use crate::fixtures::Decision;
+use panda_verifier::statement::{CodedColumn, Model, Tail};
 use serde::Deserialize;
 
 use super::{fixture, models_in};
@@ -42,7 +43,7 @@ fn compare(name: &str, record: Record) -> Result<(), String> {
     let claims = read_claims(&options, &model, Some(&network)).map_err(|error| error.to_string())?.set.claims;
     assert_eq!((claims.len(), record.labels.len()), (1000, 1000));
     for (row, (claim, expected)) in claims.iter().zip(record.labels.chars()).enumerate() {
-        let ClaimBody::Decision(Decision { centre, label, .. }) = &claim.body else { panic!() };
+        let Decision { centre, label, .. } = &Decision::from(&claim.body);
         let scores = network.scores(&centre.iter().map(|value| value.to_f64()).collect::<Vec<_>>());
         let is_close = record.values.get(row).is_none_or(|value| (value - scores[0]).abs() < 1e-4);
         if expected.to_digit(10) != Some(*label as u32) || !is_close {
