@@ -1,7 +1,8 @@
 //! What `check` says of an input that breaks a claim.
 
 use panda_library::search::Counterexample;
-use panda_verifier::statement::{Claim, Number, escape, quote};
+use panda_readers::claims::{Cell, Fields};
+use panda_verifier::statement::{Claim, Model, Number, escape, quote};
 use serde::{Serialize, Serializer};
 
 /// A longer counterexample is left to `--counterexamples` and `--json`.
@@ -25,6 +26,9 @@ pub struct Breach {
     /// The value that the output should be near.
     #[serde(skip)]
     label: Option<Number>,
+    /// The input in words, unless it is long.
+    #[serde(skip)]
+    shown: Option<String>,
 }
 
 /// In JSON, the nearest float.
@@ -45,11 +49,7 @@ impl Serialize for Exact {
 }
 
 impl Breach {
-    pub fn new(
-        claim: &Claim,
-        classes: Option<&[String]>,
-        Counterexample { input, scores }: Counterexample,
-    ) -> Self {
+    pub fn new(claim: &Claim, model: &Model, Counterexample { input, scores }: Counterexample) -> Self {
         let row = claim.body.prediction();
         let class = row.and_then(|row| {
             // A model with one output has one rival, so nothing is compared.
@@ -57,11 +57,14 @@ impl Breach {
             let rivals = (0..scores.len().max(2)).filter(|&class| class != label);
             row.goal.target().or(rivals.max_by(|&a, &b| scores[a].total_cmp(&scores[b])))
         });
-        let class_name = classes.zip(class).map(|(names, class)| escape(&names[class]));
+        let class_name = model.classes.as_ref().zip(class).map(|(names, class)| escape(&names[class]));
         let (is_centre, label) =
             (row.is_some_and(|row| input == row.point()), row.and_then(|row| row.label.value()));
+        let as_row = as_row(model, &input);
+        let input: Vec<Exact> = input.into_iter().map(Exact).collect();
         Self {
-            input: input.into_iter().map(Exact).collect(),
+            shown: as_row.or_else(|| listed(&input)),
+            input,
             scores,
             class,
             class_name,
@@ -74,7 +77,7 @@ impl Breach {
     pub fn words(&self) -> String {
         if let Some(other) = &self.other {
             let effect = "there are two inputs whose outputs differ by more than twice the distance";
-            return match (listed(&self.input), listed(&other.input)) {
+            return match (&self.shown, &other.shown) {
                 (Some(first), Some(second)) => format!("{effect}: ({first}) and ({second})"),
                 _ => effect.to_owned(),
             };
@@ -88,19 +91,29 @@ impl Breach {
         if self.is_centre {
             format!("at the point itself, {effect}")
         } else {
-            input_where(&effect, &self.input)
+            input_where(&effect, self.shown.clone())
         }
     }
 }
 
-pub fn input_where(effect: &str, input: &[Exact]) -> String {
-    match listed(input) {
+pub fn input_where(effect: &str, shown: Option<String>) -> String {
+    match shown {
         Some(values) => format!("here is an input where {effect}: {values}"),
         None => format!("there is an input where {effect}"),
     }
 }
 
-fn listed(input: &[Exact]) -> Option<String> {
+pub fn listed(input: &[Exact]) -> Option<String> {
     let values = input.iter().map(|value| value.0.to_string());
     (input.len() <= SHOWN_INPUTS).then(|| values.collect::<Vec<_>>().join(", "))
+}
+
+/// As the model's table would hold it, with its categories by name.
+fn as_row(model: &Model, input: &[Number]) -> Option<String> {
+    let cells = Fields::new(model)?.cells(input).filter(|cells| cells.len() <= SHOWN_INPUTS)?;
+    let word = |cell| match cell {
+        Cell::Number(value) => value.to_string(),
+        Cell::Text(text) => quote(text),
+    };
+    Some(cells.into_iter().map(word).collect::<Vec<_>>().join(", "))
 }

@@ -42,7 +42,7 @@ Examples:
   panda check model.onnx --input test.csv --max-eps --plot accuracy.svg";
 
 const NEEDS_UNITS: &str = "the proof's plain grid does not suit these magnitudes, so the results are those of a \
-    commitment that is made with --publish-units; --no-units checks for one that was made without";
+    commitment that is made with --publish-units, which tells how large each input's weights are; --no-units checks for one that was made without";
 
 /// Show what would be certified, with margins; no cryptography
 #[derive(Args)]
@@ -131,9 +131,8 @@ impl Check {
         let others =
             workflow::try_other_depths(&grid, &workload, strategy.depth, claims, &findings, progress)?;
         let forecast = workflow::forecast_split(&assessor, claims, &findings)?;
-        let (pairs, classes) = (claims.iter().zip(findings), model.classes.as_deref());
-        let mut entries: Vec<_> =
-            pairs.map(|(claim, found)| Entry::attacked(claim, classes, found)).collect();
+        let pairs = claims.iter().zip(findings);
+        let mut entries: Vec<_> = pairs.map(|(claim, found)| Entry::attacked(claim, &model, found)).collect();
         if let Some(file) = table_file {
             file.write(&counterexamples::table(&entries, &model, stated.set.features.as_deref())?)?;
         }
@@ -182,10 +181,11 @@ impl Check {
             let scaled = match &stated {
                 Ok(stated) => workflow::rounding_matters(
                     &grid,
+                    &loaded.flags,
                     stated.claims(),
                     self.bounds.strategy(&model.architecture),
                 ),
-                Err(_) => GridNetwork::new(workflow::with_units(grid.network().clone())).ok(),
+                Err(_) => GridNetwork::new(workflow::with_units(grid.network().clone(), &loaded.flags)).ok(),
             };
             if let Some(scaled) = scaled.map(read).filter(|(.., scaled)| scaled.is_ok() || stated.is_err()) {
                 (grid, model, stated) = scaled;

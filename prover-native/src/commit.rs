@@ -33,7 +33,12 @@ const PUBLIC_COLUMNS: &str = "the commitment makes the columns below public: eac
     numbers may be missing. What the model puts in place of a missing value stays hidden, with the weights";
 
 const SMALL_WEIGHTS: &str = "some weights are tiny, as those of a column in dollars are. Claims about large values \
-    then lose margin, and values beyond two million are refused; a commitment with --publish-units avoids both";
+    then lose margin, and values beyond two million are refused; a commitment with --publish-units avoids both, but tells how \
+    large each input's weights are";
+
+const PUBLIC_UNITS: &str = "the units below become public. An input's unit gives its greatest weight to within a factor \
+    of two, and so shows which inputs the model ignores; of a linear model, it gives the size of each coefficient. The \
+    other two do so for the first biases and the outputs. Signs and digits stay hidden";
 
 /// Commit to a model once: writes NAME.commitment, which is public, and NAME.secret
 #[derive(Args)]
@@ -87,7 +92,9 @@ impl Commit {
             if !model.columns.is_empty() {
                 progress.note(PUBLIC_COLUMNS);
             }
-            if !self.reading.publish_units && workflow::has_small_weights(loaded.grid.network()) {
+            if self.reading.publish_units {
+                progress.note(PUBLIC_UNITS);
+            } else if workflow::has_small_weights(loaded.grid.network()) {
                 progress.note(SMALL_WEIGHTS);
             }
             if let Some(note) = what_becomes_public(&model.architecture) {

@@ -14,7 +14,7 @@ use panda_verifier::{
     format::{Certificate, Commitment, Fingerprint, Kind, Scheme, Version},
     relations::Depth,
     report::ModelReport,
-    statement::{Model, Seal, Standing, Wording, escape, quote},
+    statement::{LIKE_THE_FIRST, Model, Seal, Standing, Wording, escape, quote},
 };
 use serde_json::{Value, json};
 
@@ -88,6 +88,11 @@ fn model(path: &Path, reading: &ModelOptions) -> Result<Description> {
     lines.extend(model_lines(&model));
     if architecture.units.is_some() && !reading.publish_units {
         lines.push("Its weights are so large that `commit` needs --publish-units.".to_owned());
+    } else if !reading.publish_units && workflow::has_small_weights(loaded.grid.network()) {
+        lines.push(
+            "Some weights are tiny, so claims about large values may need `commit --publish-units`."
+                .to_owned(),
+        );
     }
     lines.extend(loaded.header.as_ref().and_then(Header::note).map(|note| format!("In the file, {note}.")));
     if let Some(batch) = loaded.fixed_batch {
@@ -155,10 +160,12 @@ fn certificate(path: &Path, certificate: &Certificate) -> Result<Description> {
     let sealed = certificate.claims.sealed.as_ref().map(|sealed| seal::describe(&sealed.seal));
     lines.extend(sealed.iter().flat_map(|(_, lines)| lines.clone()));
     let (wording, mut entries) = (Wording::new(None, &certificate.claims), Vec::new());
-    for (claim, boxes) in claims.iter().zip(certificate.boxes()) {
+    let spelled_out = certificate.claims.spelled_out(wording);
+    for (index, (claim, boxes)) in claims.iter().zip(certificate.boxes()).enumerate() {
         let listed = boxes > 0;
+        let standing = if listed { Standing::Unchecked } else { Standing::NotCertified };
         let statement =
-            wording.claim(claim, if listed { Standing::Unchecked } else { Standing::NotCertified });
+            if index < spelled_out { wording.claim(claim, standing) } else { LIKE_THE_FIRST.into() };
         lines.push(format!("  {}{}: {statement}", quote(&claim.name), in_boxes(boxes)));
         let mut entry =
             json!({ "name": escape(&claim.name), "listed_as_certified": listed, "statement": statement });

@@ -7,7 +7,7 @@ use panda_verifier::{
 
 use super::console::count;
 
-const LISTED_UNITS: usize = 24;
+const LISTED_UNITS: usize = 8;
 
 /// Dense layers fit on one line. A network with kernels gets a line for each layer, under the number that skip
 /// connections call it by.

@@ -14,6 +14,7 @@ mod console;
 mod counterexamples;
 mod demo;
 mod depth;
+mod disclosures;
 mod groups;
 mod inspect;
 mod layers;

@@ -109,8 +109,8 @@ pub struct ModelOptions {
     #[arg(long)]
     dense: bool,
 
-    /// Fit large or tiny magnitudes to the proof's grid. A power of two for each input and one for the outputs
-    /// become public, and tell roughly how large the weights are
+    /// Fit large or tiny magnitudes to the proof's grid. Powers of two become public that give the greatest weight of each
+    /// input, and the size of the first biases and the outputs, to within a factor of two
     #[arg(long)]
     pub publish_units: bool,
 }

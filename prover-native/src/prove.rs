@@ -7,19 +7,18 @@ use panda_base::{error::Result, timing::phase};
 use panda_files::{Checkpoints, Output, read_secret};
 use panda_library::{
     records::Share,
-    workflow::{self, Boxes, Job, Progress, Prover, Size},
+    workflow::{self, Job, Progress, Prover, Size},
 };
-use panda_verifier::statement::{ClaimSet, SealedLabels, quote};
 use serde::Serialize;
 
 use super::{
     Status,
     console::Console,
     depth::{self, DepthName},
+    disclosures::disclosures,
     options::{Bounds, Memory, ModelOutput},
     preview::note_if_regressor,
     progress::with_progress,
-    seal::what_follows,
     stated::OwnersClaims,
     tally::{Entry, Tally, admit_column},
 };
@@ -33,8 +32,8 @@ Examples:
 
 An interrupted run resumes when the same command is given again.";
 
-const AUTO_BOXES: &str = "with --split auto, each claim's number of boxes becomes public, and tells roughly how hard \
-    it was for this model; one number for all claims does not";
+const LACKS_UNITS: &str = "the proof's plain grid does not suit these magnitudes, and this commitment has no units. \
+    One that is made with --publish-units may certify more; `panda check` shows what it would";
 
 /// Prove claims about a committed model, in zero knowledge
 #[derive(Args)]
@@ -124,7 +123,8 @@ impl Prove {
             let stated = self.claims.read(opening.as_ref(), model, network, false)?;
             admit_column(model, &stated.set, by)?;
             let depth_note = depth::default_note(&self.bounds, strategy.depth);
-            let notes = stated.notes.iter().cloned().chain(depth_note).chain(self.disclosures(&stated.set));
+            let notes =
+                stated.notes.iter().cloned().chain(depth_note).chain(disclosures(&stated, self.bounds.split));
             notes.for_each(|note| progress.note(&note));
             note_if_regressor(model, &self.claims.options, progress);
             let job = Job {
@@ -143,6 +143,13 @@ impl Prove {
                     progress.note(&format!("{checkpoints} is no longer needed but stays: {cause}"));
                 }
             }
+            let has_failures = proved.claims.iter().any(|(_, outcome)| !outcome.certified());
+            if has_failures
+                && model.architecture.units.is_none()
+                && workflow::rounding_matters(prover.grid(), &[], stated.claims(), strategy).is_some()
+            {
+                progress.note(LACKS_UNITS);
+            }
             let entries = proved.claims.into_iter().map(|(name, outcome)| Entry::new(name, outcome));
             Ok((Tally::new(model, &stated.set, entries.collect(), by)?, proved.file.map(|file| file.len())))
         })?;
@@ -158,24 +165,6 @@ impl Prove {
         };
         console.show(&json, || [tally.lines(self.at_least), vec![self.closing_line(written)]].concat())?;
         Ok(if written.is_some() { Status::Success } else { Status::Failure })
-    }
-
-    /// What the certificate shows beyond the claims and which are certified.
-    fn disclosures(&self, set: &ClaimSet) -> Vec<String> {
-        let mut notes = Vec::from_iter((self.bounds.split == Boxes::Auto).then(|| AUTO_BOXES.to_owned()));
-        if let Some(sealed) = &set.sealed {
-            notes.push(format!(
-                "the certificate carries the seal, and no row's values or name. {}",
-                what_follows(&sealed.seal.table)
-            ));
-            if let SealedLabels::Decisions(_) = sealed.labels {
-                notes.push("the certificate states the model's decision for each shuffled row".to_owned());
-            }
-        }
-        let columns = set.annotations.attributes.iter().map(|column| quote(&column.name));
-        let columns = columns.chain(set.annotations.labels.as_ref().map(|_| "true label".to_owned()));
-        notes.extend(columns.map(|column| format!("the certificate shows each row's {column}")));
-        notes
     }
 
     fn closing_line(&self, written: Option<usize>) -> String {

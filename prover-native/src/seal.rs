@@ -14,7 +14,7 @@ use panda_readers::claims::{ClaimOptions, ImageOptions, Pattern, ReadTable, Tabl
 use panda_verifier::{
     format::Commitment,
     report::public_columns,
-    statement::{Seal, SealedTable, quote},
+    statement::{Seal, SealedTable, escape, quote},
 };
 use serde_json::{Value, json};
 
@@ -124,13 +124,21 @@ impl SealRows {
         let attributes: Vec<String> = annotations.attributes.into_iter().map(|column| column.name).collect();
         let input_shape = opening.input_shape.clone();
         let described = Table { input_shape, features, columns, classes, attributes, rows: Vec::new() };
-        let difference = with_progress(console, |progress| {
+        let (difference, left_out) = with_progress(console, |progress| {
             let read = self.read(&Pattern::Seal(&described), &described.attributes, progress)?;
-            workflow::compare_with_seal(read.table, &seal, &opening)
+            Ok((workflow::compare_with_seal(read.table, &seal, &opening)?, read.left_out))
         })?;
         let (mut json, mut lines) = describe(&seal);
         (json["matches"], json["difference"]) = (json!(difference.is_none()), json!(difference));
+        json["left_out"] = left_out.iter().map(|name| escape(name)).collect();
+        let left_out = Vec::from_iter(left_out.iter().map(|name| quote(name))).join(", ");
         lines.push(match &difference {
+            None if !left_out.is_empty() => {
+                format!(
+                    "MATCHES: {} holds these rows, but WITHOUT their columns {left_out}.",
+                    seal_path.display()
+                )
+            }
             None => format!("MATCHES: {} holds exactly these rows.", seal_path.display()),
             Some(difference) => {
                 format!("DIFFERS: {} does not hold these rows: {difference}.", seal_path.display())

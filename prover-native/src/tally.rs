@@ -13,7 +13,7 @@ use panda_verifier::{
 use serde::{Serialize, Serializer};
 
 use super::{
-    breach::{Breach, Exact, input_where},
+    breach::{Breach, Exact, input_where, listed},
     console::count,
     groups::group_lines,
     preview::Preview,
@@ -102,15 +102,15 @@ impl Entry {
     }
 
     /// For a claim that was attacked if it failed.
-    pub fn attacked(claim: &Claim, classes: Option<&[String]>, finding: Finding) -> Self {
+    pub fn attacked(claim: &Claim, model: &Model, finding: Finding) -> Self {
         let entry = Self { ranges: finding.ranges, ..Self::new(claim.name.clone(), finding.outcome) };
         match (entry.cause, finding.evidence) {
             (_, Some(Evidence::Breach(found))) => {
-                let counterexample = Some(Breach::new(claim, classes, found));
+                let counterexample = Some(Breach::new(claim, model, found));
                 Self { cause: Some(Cause::Violated), counterexample, ..entry }
             }
             (_, Some(Evidence::Spread(ends))) => {
-                let [mut lower, higher] = ends.map(|found| Breach::new(claim, classes, found));
+                let [mut lower, higher] = ends.map(|found| Breach::new(claim, model, found));
                 lower.other = Some(Box::new(higher));
                 Self { cause: Some(Cause::Violated), counterexample: Some(lower), ..entry }
             }
@@ -138,7 +138,7 @@ impl Entry {
         }
         if let Some(input) = &self.edge_input {
             let effect = "the output ties with an unsafe one, to within rounding";
-            return format!("{line}; on the edge: {}", input_where(effect, input));
+            return format!("{line}; on the edge: {}", input_where(effect, listed(input)));
         }
         match (self.cause, &self.counterexample) {
             (_, Some(breach)) => format!("{line}; false: {}", breach.words()),
@@ -172,9 +172,13 @@ fn ranges_in_words(ranges: &[[f64; 2]]) -> String {
 
 impl Tally {
     /// `claims` has an entry for each claim of the set, or for those of one shard.
-    pub fn new(model: &Model, set: &ClaimSet, claims: Vec<Entry>, by: Option<&str>) -> Result<Self> {
+    pub fn new(model: &Model, set: &ClaimSet, mut claims: Vec<Entry>, by: Option<&str>) -> Result<Self> {
         let flags: Vec<bool> = claims.iter().map(|entry| entry.certified).collect();
         let all_flags = (flags.len() == set.claims.len()).then_some(flags.as_slice());
+        if set.sealed.is_some() {
+            // The seal's order is a secret, and this list may reach a log. Shorter names first puts row 9 before 10.
+            claims.sort_by(|one, other| (one.name.len(), &one.name).cmp(&(other.name.len(), &other.name)));
+        }
         Ok(Self {
             certified: flags.iter().filter(|&&flag| flag).count(),
             total: claims.len(),

@@ -104,7 +104,7 @@ pub struct Against {
     #[arg(long, value_name = "NAME.seal")]
     seal: Option<PathBuf>,
 
-    /// The same, for the seal with this fingerprint
+    /// Reject any certificate that is not about the seal with this fingerprint
     #[arg(long, value_name = "HEX", conflicts_with = "seal")]
     data_fingerprint: Option<Fingerprint>,
 }
@@ -189,6 +189,11 @@ impl Verify {
             let wanted = read_sealed_audit(&self.claims, verifier.model(), seal)?;
             let verdict = phase("verify", || verifier.verify_wanted(&certificate, &wanted));
             return Ok(verdict.map(|report| Accepted { report, given: None }));
+        }
+        if self.against.data_fingerprint.is_some() {
+            return Err(Error::new(
+                "claims about sealed rows need the seal itself: give --seal, not --data-fingerprint",
+            ));
         }
         let audit =
             phase("read claims", || read_audit(&self.claims, self.classes.as_deref(), verifier.model()))?;

@@ -128,7 +128,14 @@ impl Report {
         let certified = flags.iter().filter(|&&flag| flag).count();
         let wording = Wording::new(Some(model), claims);
         let Summary { headline, scope, distinct } = claims.summary(model, &flags);
-        let each = claims.claims.iter().zip(boxes);
+        let spelled_out = claims.spelled_out(wording);
+        let each = claims.claims.iter().zip(boxes).enumerate().map(|(index, (claim, boxes))| {
+            if index < spelled_out {
+                ClaimReport::new(model, wording, claim, boxes)
+            } else {
+                ClaimReport::like_the_first(claim, boxes)
+            }
+        });
         Self {
             valid: true,
             fingerprint: certificate.fingerprint,
@@ -142,7 +149,7 @@ impl Report {
             data_fingerprint: seal.map(|seal| seal.fingerprint()),
             public_columns: seal.map(|seal| public_columns(&seal.table)),
             breakdown: Breakdown::by_default(model, claims, &flags),
-            claims: each.map(|(claim, boxes)| ClaimReport::new(model, wording, claim, boxes)).collect(),
+            claims: each.collect(),
             verified: verified.clone(),
         }
     }

@@ -81,10 +81,14 @@ impl<'a> Schedule<'a> {
                 claims.map(|(_, cost)| cost).fold(0, u64::saturating_add) <= 2 * v1::most_cost(file_bytes)
             }
             // Cheaper claims fill parts of a bounded size, and a proof that is too short ends the work at the first.
-            Pricing::Version2(prices) => claims.filter(|&(_, cost)| cost > BATCH_COST).all(|(claim, _)| {
-                let cells = claim.body.cost(self.architecture, |case| prices.of(case).cells());
-                cells.is_ok_and(|cells| least_bytes(cells) <= file_bytes as u64)
-            }),
+            // Each dearer one has proofs of its own.
+            Pricing::Version2 { prices, .. } => {
+                let take_room = |room: u64, (claim, _): (&Claim, u64)| {
+                    let cells = claim.body.cost(self.architecture, |case| prices.of(case).cells()).ok()?;
+                    room.checked_sub(least_bytes(cells))
+                };
+                claims.filter(|&(_, cost)| cost > BATCH_COST).try_fold(file_bytes as u64, take_room).is_some()
+            }
         }
     }
 
@@ -183,7 +187,11 @@ impl<'a> Schedule<'a> {
 
 enum Pricing {
     Version1(Chain),
-    Version2(Prices),
+    /// Each case about a sealed row also picks among so many `items`.
+    Version2 {
+        prices: Prices,
+        items: u64,
+    },
 }
 
 impl Pricing {
@@ -196,7 +204,10 @@ impl Pricing {
                     "in format version 1, only a model with one output has a threshold".into(),
                 ))
             }
-            Scheme::Version2 { depth } => Ok(Self::Version2(Prices::new(architecture, depth))),
+            Scheme::Version2 { depth } => {
+                let items = claims.sealed.as_ref().map_or(0, |sealed| sealed.most_items());
+                Ok(Self::Version2 { prices: Prices::new(architecture, depth), items })
+            }
             Scheme::Version1 => architecture.as_chain().map(Self::Version1).ok_or_else(|| {
                 StatementError::new("format version 1 cannot state claims about this kind of network".into())
             }),
@@ -208,7 +219,7 @@ impl Pricing {
             case.unsafe_regions.iter().flatten().map(|halfspace| halfspace.terms.len() as u64).sum();
         let cost = match self {
             Self::Version1(chain) => v1::case_cost(chain, case),
-            Self::Version2(prices) => prices.of(case).total(),
+            Self::Version2 { prices, items } => prices.of(case).total().saturating_add(*items),
         };
         cost.saturating_add(TERM_COST * terms)
     }

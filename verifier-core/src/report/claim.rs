@@ -1,12 +1,12 @@
 //! One claim of a report.
 
-use alloc::{string::String, string::ToString, vec::Vec};
+use alloc::{format, string::String, string::ToString, vec::Vec};
 
 use serde::Serialize;
 
 use crate::statement::{
-    Claim, ClaimBody, Exclusion, Interval, Model, Neighbourhood, Number, Prediction, Radius, Sensitive,
-    Standing, Wording, escape,
+    Claim, ClaimBody, Exclusion, Interval, LIKE_THE_FIRST, Model, Neighbourhood, Number, Prediction, Radius,
+    Sensitive, Standing, Wording, escape,
 };
 
 /// One claim. A property has `cases`; a claim about a row has the other optional fields, as far as they are public.
@@ -139,6 +139,29 @@ impl ClaimReport {
             statement: wording.claim(claim, standing),
             boxes,
             ..details
+        }
+    }
+
+    /// For a claim about a seal that is not spelled out.
+    pub(super) fn like_the_first(claim: &Claim, boxes: usize) -> Self {
+        let row = claim.body.prediction();
+        Self {
+            name: escape(&claim.name),
+            certified: boxes > 0,
+            statement: if boxes > 0 {
+                LIKE_THE_FIRST.into()
+            } else {
+                format!("Not certified. {LIKE_THE_FIRST}")
+            },
+            kind: if row.is_some_and(|row| row.around.sensitive.is_empty()) {
+                "robustness"
+            } else {
+                "fairness"
+            },
+            label: row.and_then(|row| row.label.class()),
+            value: row.and_then(|row| row.label.value()).map(float),
+            boxes: (boxes > 1).then_some(boxes),
+            ..Self::default()
         }
     }
 

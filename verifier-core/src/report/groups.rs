@@ -56,11 +56,18 @@ struct Member {
     truth: Option<Number>,
 }
 
-/// A column's name, each row's value in words, and whether a proof covers those.
+/// A column's name, and each row's value in words.
 struct Column {
     name: String,
     values: Vec<String>,
-    is_proved: bool,
+    origin: Origin,
+}
+
+enum Origin {
+    /// The proof is about these very values.
+    Input,
+    Annotation,
+    StatedClass,
 }
 
 impl Breakdown {
@@ -82,7 +89,11 @@ impl Breakdown {
             return Err("the claims are not alike, so their groups cannot be compared".into());
         }
         let column = find_column(model, set, &rows, column.trim()).ok_or_else(|| not_public(set, column))?;
-        let (truths, mut members) = (annotations(set).labels.as_ref(), BTreeMap::<&str, Vec<Member>>::new());
+        // With other labels, such as 1 and 2, nothing says which one is the positive class.
+        let is_binary =
+            |labels: &&Vec<Number>| labels.iter().all(|label| matches!(label.as_index(), Some(0 | 1)));
+        let (truths, mut members) =
+            (annotations(set).labels.as_ref().filter(is_binary), BTreeMap::<&str, Vec<Member>>::new());
         for (index, ((row, &certified), value)) in rows.iter().zip(certified).zip(&column.values).enumerate()
         {
             let decision = row.label.class().filter(|_| certified).map(|class| class == 1);
@@ -133,37 +144,26 @@ fn annotations(set: &ClaimSet) -> &Annotations {
     set.sealed.as_ref().map_or(&set.annotations, |sealed| &sealed.seal.table.annotations)
 }
 
+/// An auditor's own columns come first, so that the owner's names for the inputs cannot take their place.
 fn find_column(model: &Model, set: &ClaimSet, rows: &[&Prediction], name: &str) -> Option<Column> {
-    if let Some(column) = set.input_names(model).find(name) {
-        let values = match &set.sealed {
-            Some(sealed) => {
-                let public =
-                    sealed.seal.table.public_inputs.iter().find(|public| public.name == column.name)?;
-                public.values.chunks(column.inputs.len()).map(|cells| column.value(cells)).collect()
-            }
-            None => {
-                let cells = |row: &Prediction| {
-                    Vec::from_iter(column.inputs.iter().filter_map(|&input| row.point().get(input).copied()))
-                };
-                rows.iter().map(|row| column.value(&cells(row))).collect()
-            }
-        };
-        return Some(Column { name: column.name, values, is_proved: true });
-    }
     let Annotations { labels, attributes } = annotations(set);
     if let Some(attribute) = attributes.iter().find(|attribute| attribute.name.eq_ignore_ascii_case(name)) {
         let value = |&place: &usize| attribute.values.get(place).filter(|value| !value.is_empty()).cloned();
         let values = attribute.rows.iter().map(|place| value(place).unwrap_or_else(|| "(missing)".into()));
-        return Some(Column { name: attribute.name.clone(), values: values.collect(), is_proved: false });
+        return Some(Column {
+            name: attribute.name.clone(),
+            values: values.collect(),
+            origin: Origin::Annotation,
+        });
     }
     if !name.eq_ignore_ascii_case(LABEL_COLUMN) {
-        return None;
+        return input_column(model, set, rows, name);
     }
     // On a seal, a claim's own class may be the owner's decision, and no label.
-    let classes: Vec<usize> = match labels {
-        Some(labels) => labels.iter().map(|label| label.as_index()).collect::<Option<_>>()?,
-        None if set.sealed.is_some() => return None,
-        None => rows.iter().map(|row| row.label.class()).collect::<Option<_>>()?,
+    let (classes, origin): (Option<Vec<usize>>, _) = match labels {
+        Some(labels) => (labels.iter().map(|label| label.as_index()).collect(), Origin::Annotation),
+        None if set.sealed.is_some() => return input_column(model, set, rows, name),
+        None => (rows.iter().map(|row| row.label.class()).collect(), Origin::StatedClass),
     };
     let word = |class: usize| {
         model
@@ -172,11 +172,24 @@ fn find_column(model: &Model, set: &ClaimSet, rows: &[&Prediction], name: &str) 
             .and_then(|names| names.get(class).cloned())
             .unwrap_or_else(|| class.to_string())
     };
-    Some(Column {
-        name: LABEL_COLUMN.into(),
-        values: classes.into_iter().map(word).collect(),
-        is_proved: false,
-    })
+    Some(Column { name: LABEL_COLUMN.into(), values: classes?.into_iter().map(word).collect(), origin })
+}
+
+fn input_column(model: &Model, set: &ClaimSet, rows: &[&Prediction], name: &str) -> Option<Column> {
+    let column = set.input_names(model).find(name)?;
+    let values = match &set.sealed {
+        Some(sealed) => {
+            let public = sealed.seal.table.public_inputs.iter().find(|public| public.name == column.name)?;
+            public.values.chunks(column.inputs.len()).map(|cells| column.value(cells)).collect()
+        }
+        None => {
+            let cells = |row: &Prediction| {
+                Vec::from_iter(column.inputs.iter().filter_map(|&input| row.point().get(input).copied()))
+            };
+            rows.iter().map(|row| column.value(&cells(row))).collect()
+        }
+    };
+    Some(Column { name: column.name, values, origin: Origin::Input })
 }
 
 fn not_public(set: &ClaimSet, column: &str) -> String {
@@ -194,15 +207,26 @@ fn not_public(set: &ClaimSet, column: &str) -> String {
 fn scope(model: &Model, set: &ClaimSet, column: &Column, groups: &[GroupReport]) -> Vec<String> {
     let source = if set.sealed.is_some() { "the seal" } else { "whoever stated the claims" };
     let mut scope = Vec::new();
-    if !column.is_proved {
-        scope.push(format!(
-            "The model does not read {}, so each row's group is the word of {source}.",
-            quote(&column.name)
-        ));
-    }
+    let name = quote(&column.name);
+    scope.extend(match column.origin {
+        Origin::Input if model.features.is_none() && set.sealed.is_none() && set.features.is_some() => {
+            Some(format!("The commitment names no input, so only the certificate says which one is {name}."))
+        }
+        Origin::Input => None,
+        Origin::Annotation => Some(format!("No proof covers {name}: each row's group is the word of {source}.")),
+        Origin::StatedClass => Some(
+            "Each row's group is the class that its claim states. Unless that was given as a label, the owner chose \
+             it, and freely for a row that is not certified."
+                .into(),
+        ),
+    });
     if groups.iter().any(|group| group.selection_rate.is_some()) {
-        let class = Wording::new(Some(model), set).class(1);
-        scope.push(format!("The rates are shares of these very rows that get the decision {class}."));
+        let wording = Wording::new(Some(model), set);
+        let threshold = set.claims.first().and_then(|claim| claim.body.prediction()?.goal.threshold());
+        let rule =
+            threshold.map(|at| format!(", which is {} above {at}", wording.output())).unwrap_or_default();
+        let class = wording.class(1);
+        scope.push(format!("The rates are shares of these very rows that get the decision {class}{rule}."));
         if groups.iter().any(|group| group.certified < group.total) {
             scope.push(
                 "A row that is not certified may get either decision, which widens a rate to a range.".into(),

@@ -68,7 +68,8 @@ impl Wanted {
             let difference = same_body(&found.body, &wanted.body, open_label, wording).err()?;
             Some(format!("{}: {}", claim_at(index, &wanted.name), difference.words()))
         });
-        let mut all = whole.chain(each);
+        // Claims about a seal share all but their labels, so the first difference stands for the rest.
+        let mut all = whole.chain(each.take(if found.sealed.is_some() { 1 } else { usize::MAX }));
         let mut differences: Vec<String> = all.by_ref().take(MAX_DIFFERENCES).collect();
         match all.count() {
             0 => {}
@@ -157,6 +158,9 @@ fn same_centre(found: &Prediction, wanted: &Prediction, wording: Wording) -> Sam
 }
 
 fn same_neighbourhood(found: &Neighbourhood, wanted: &Neighbourhood, wording: Wording) -> Same {
+    if found == wanted {
+        return Ok(());
+    }
     let norm =
         |around: &Neighbourhood| if matches!(around.radius, Radius::Euclidean(_)) { "2" } else { "inf" };
     same(norm(found), norm(wanted), || "the norm".into(), String::from)?;

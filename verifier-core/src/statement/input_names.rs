@@ -62,6 +62,12 @@ fn members<'a>(features: &'a [String], stem: &str) -> Option<InputColumn<'a>> {
 }
 
 impl InputColumn<'_> {
+    /// Inputs that merely share a stem, such as `income_own` and `income_spouse`, are no one column.
+    pub fn is_one_column(&self, cells: &[Number]) -> bool {
+        let set = Vec::from_iter(cells.iter().filter(|&&cell| cell != Number::ZERO));
+        !matches!(self.form, Form::Members(_)) || matches!(set[..], [] | [&Number::ONE])
+    }
+
     /// A row's value in words, from the values of the column's inputs.
     pub fn value(&self, cells: &[Number]) -> String {
         let mut set = cells.iter().enumerate().filter(|&(_, &cell)| cell != Number::ZERO);

@@ -107,12 +107,14 @@ impl Rows<'_> {
     }
 
     fn near(&self, distance: Number, verb: &str) -> String {
+        let output = self.wording.each_output();
         let value = match self.first.label {
-            Label::Hidden => "one value",
+            // Each side of a hidden value counts.
+            Label::Hidden => return format!("{output} varies by at most {}", twice(distance)),
             _ if self.has_labels_of_seal() => "the label",
             _ => "the stated value",
         };
-        format!("{} {verb} within {distance} of {value}", self.wording.each_output())
+        format!("{output} {verb} within {distance} of {value}")
     }
 
     fn fairness(&self) -> String {
@@ -121,16 +123,17 @@ impl Rows<'_> {
         let features =
             |conjunction| list(sensitive, conjunction, |group| self.wording.in_headline(group, left_out > 0));
         let is_even_odds = |at| self.model.architecture.tail == Tail::Sigmoid && at == Number::HALF;
+        let right = if self.has_labels_of_seal() { "is their label and " } else { "" };
         let finding = match self.first.goal {
             Goal::Within(distance) => {
                 format!("{}, whatever their {}", self.near(distance, "stays"), features("and"))
             }
             Goal::Class { threshold: Some(at), .. } if !is_even_odds(at) => format!(
-                "the decision ({} above or below {at}) does not depend on {}",
+                "the decision ({} above or below {at}) {right}does not depend on {}",
                 self.wording.output(),
                 features("or")
             ),
-            Goal::Class { .. } => format!("the decision does not depend on {}", features("or")),
+            Goal::Class { .. } => format!("the decision {right}does not depend on {}", features("or")),
         };
         let caveat =
             (left_out > 0).then(|| format!("; for {left_out} of them, their own value is not covered"));
@@ -161,16 +164,15 @@ impl Rows<'_> {
             (_, Label::Hidden) if self.first.around.is_point() => {
                 "No input moves, so this holds of any model."
             }
-            (Goal::Within(_), Label::Hidden) => {
-                "The owner picks that value for each row, and it is not shown. So the output moves by at most twice \
-                 that distance. Nothing shows that it is right, and a model with a constant output would pass."
+            (Goal::Within(distance), Label::Hidden) => {
+                return Some(format!(
+                    "For each row, the output stays within {distance} of a value that the owner picks and does not \
+                     show. Nothing shows that it is right, and a model with a constant output would pass."
+                ));
             }
             (Goal::Class { .. }, Label::Hidden) => {
                 "The classes are not shown. Nothing shows that they are right, and a model that gives every row the \
                  same class would pass."
-            }
-            (Goal::Class { .. }, _) if self.has_labels_of_seal() && is_fairness => {
-                "A person counts only if the decision is also their label in the seal."
             }
             _ if self.has_labels_of_seal() => {
                 "The labels are those of the seal; no proof shows that they are right."
@@ -199,4 +201,10 @@ impl Rows<'_> {
         };
         (!rest.is_empty() && rest.iter().all(|&other| other == label)).then_some(sentence)
     }
+}
+
+fn twice(number: Number) -> String {
+    let (digits, exponent, divisor) = number.parts();
+    let doubled = Number::new(2 * i128::from(digits), exponent.into(), divisor.into());
+    doubled.map_or_else(|| format!("twice {number}"), |doubled| format!("{doubled}"))
 }

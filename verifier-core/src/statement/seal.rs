@@ -6,11 +6,17 @@ use super::error::{Result, refusal, require};
 use super::validate::{check_distinct_names, check_same_features};
 use super::{
     Annotations, Claim, ClaimBody, ClaimSet, CodedColumn, ColumnIndex, Goal, InputNames, Label, MAX_CLAIMS,
-    MAX_INPUTS, MAX_PUBLIC_COLUMNS, Model, Neighbourhood, Number, Prediction, VALUE_FRACTION, quote,
+    MAX_INPUTS, MAX_PUBLIC_COLUMNS, Model, Neighbourhood, Number, Prediction, Radius, Standing,
+    VALUE_FRACTION, Wording, quote,
 };
 
 /// Most inputs over all rows of one seal.
 pub const MAX_SEALED_CELLS: usize = 1 << 25;
+
+/// What the words and numbers of a seal's claims may take in a report.
+const MOST_SPELLED_BYTES: usize = 32 << 20;
+/// The statement of a claim that is not spelled out.
+pub const LIKE_THE_FIRST: &str = "The claim of sealed row 1, about this row.";
 
 /// A hiding commitment to a table's rows, in a secret order.
 #[derive(Clone, Debug, PartialEq)]
@@ -183,6 +189,18 @@ impl SealedClaims {
             require!(words(&table.classes).is_none(), "the seal's labels are classes, and no values");
         }
         Ok(())
+    }
+}
+
+impl ClaimSet {
+    /// How many claims a report spells out. A few bytes can make one long claim about each row of a huge seal.
+    pub fn spelled_out(&self, wording: Wording) -> usize {
+        let Some((sealed, first)) = self.sealed.as_ref().zip(self.claims.first()) else {
+            return self.claims.len();
+        };
+        let radii = if let Radius::PerFeature(radii) = &sealed.around.radius { radii.len() } else { 0 };
+        let numbers = radii + 4 * sealed.around.sensitive.len() + sealed.most_items() as usize;
+        (MOST_SPELLED_BYTES / (wording.claim(first, Standing::Unchecked).len() + 16 * numbers)).max(1)
     }
 }
 

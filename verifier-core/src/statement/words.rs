@@ -140,7 +140,7 @@ impl<'a> Wording<'a> {
     }
 
     /// The output that a threshold applies to.
-    pub(super) fn output(&self) -> &'static str {
+    pub(crate) fn output(&self) -> &'static str {
         if self.model.is_some_and(|model| model.architecture.outputs() == 2) { "output 1" } else { "output" }
     }
 

@@ -26,8 +26,8 @@ use crate::{
     records::Secret,
 };
 
-const TOO_LARGE: &str = "--publish-units fits the model to the proof's grid, and makes public the powers of two \
-    that it scales the inputs and outputs by";
+const TOO_LARGE: &str = "--publish-units fits the model to the proof's grid, and makes public how large \
+    each input's weights are";
 
 /// Whether a network gets [`Units`](panda_verifier::statement::Units).
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,6 +74,8 @@ pub struct Loaded {
     pub learned_slopes: bool,
     pub fixed_batch: Option<FixedBatch>,
     pub header: Option<Header>,
+    /// The inputs that the header makes 0 or 1.
+    pub flags: Vec<usize>,
 }
 
 pub fn load_labelled_model(path: &Path, choices: Choices, scaling: Scaling) -> Result<Loaded> {
@@ -87,9 +89,10 @@ fn load(path: &Path, scaling: Scaling, read: impl FnOnce() -> Result<Labelled>) 
         let is_scaled =
             scaling == Scaling::Always || scaling == Scaling::IfNeeded && has_large_weights(&network);
         let remedy = if is_scaled { "rescale that layer" } else { TOO_LARGE };
-        let grid = GridNetwork::new(if is_scaled { with_units(network) } else { network })
+        let flags = header.as_ref().map(Header::flags).unwrap_or_default();
+        let grid = GridNetwork::new(if is_scaled { with_units(network, &flags) } else { network })
             .map_err(|cause| Error::in_file(path, format_args!("{cause}; {remedy}")))?;
-        Ok(Loaded { grid, labels: classes, learned_slopes, fixed_batch, header })
+        Ok(Loaded { grid, labels: classes, learned_slopes, fixed_batch, header, flags })
     })
 }
 

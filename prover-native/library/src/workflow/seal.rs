@@ -60,13 +60,21 @@ fn describe(table: &Table, public: &[String]) -> Result<SealedTable> {
     let labels: Option<Vec<Number>> = rows.iter().map(|row| row.label).collect();
     let (mut public_inputs, mut shows_labels) = (Vec::<PublicInputs>::new(), false);
     for name in public.iter().filter(|name| !table.attributes.contains(name)) {
-        match names.find(name) {
+        let is_label = name.eq_ignore_ascii_case(LABEL_COLUMN) && labels.is_some();
+        match names.find(name).filter(|_| !is_label) {
             Some(column) if public_inputs.iter().any(|earlier| earlier.name == column.name) => {}
             Some(column) => {
                 let values = rows.iter().flat_map(|row| column.inputs.iter().map(|&input| row.inputs[input]));
-                public_inputs.push(PublicInputs { values: values.collect(), name: column.name });
+                let values: Vec<Number> = values.collect();
+                if !values.chunks(column.inputs.len()).all(|cells| column.is_one_column(cells)) {
+                    return Err(Error::new(format!(
+                        "--public: the inputs whose names start with {} are no one-hot group; name each that is to be public",
+                        quote(name)
+                    )));
+                }
+                public_inputs.push(PublicInputs { values, name: column.name });
             }
-            None if name.eq_ignore_ascii_case(LABEL_COLUMN) && labels.is_some() => shows_labels = true,
+            None if is_label => shows_labels = true,
             None => return Err(Error::new(format!("--public: the rows have no column {}", quote(name)))),
         }
     }
@@ -130,7 +138,10 @@ fn public_values(table: &SealedTable, row: usize) -> Vec<String> {
     values.extend(
         attributes.iter().map(|column| (column.name.as_str(), column.values[column.rows[row]].clone())),
     );
-    values.extend(labels.iter().map(|labels| (LABEL_COLUMN, labels[row].to_string())));
+    let class_name = |label: Number| table.classes.as_ref()?.get(label.as_index()?).cloned();
+    let label =
+        labels.as_ref().map(|labels| class_name(labels[row]).unwrap_or_else(|| labels[row].to_string()));
+    values.extend(label.map(|label| (LABEL_COLUMN, label)));
     values.into_iter().map(|(name, value)| format!("{} {}", quote(name), quote(&value))).collect()
 }
 

@@ -38,7 +38,10 @@ const SAMPLED_CLAIMS: usize = 8;
 const TOLERATED_LOSS: f64 = 0.005;
 
 /// The same function, in units. The network must have none yet.
-pub fn with_units(mut network: Network) -> Network {
+///
+/// `flags` are inputs that are 0 or 1. They share the unit of the first biases, since units of their own would tell
+/// of an imputed value, a dropped category or the weight of a sensitive one.
+pub fn with_units(mut network: Network, flags: &[usize]) -> Network {
     let levels = level_units(&network);
     let architecture = &network.architecture;
     for (number, (layer, parameters)) in architecture.layers.iter().zip(&mut network.parameters).enumerate() {
@@ -49,8 +52,15 @@ pub fn with_units(mut network: Network) -> Network {
         }
         parameters.bias.iter_mut().for_each(|bias| *bias *= 2f64.powi(-levels[number + 1]));
     }
-    let unit = |size: Option<i32>| size.map_or(0, |size| (FIRST_WEIGHTS - size).clamp(-MAX_UNIT, MAX_UNIT));
-    let inputs: Vec<i32> = input_weights(&network).into_iter().map(unit).collect();
+    let sizes = input_weights(&network);
+    let biases =
+        flags.iter().map(|&flag| sizes[flag]).chain([size(&network.parameters[0].bias)]).flatten().max();
+    let biases = biases.map_or(0, |size| (size - FIRST_WEIGHTS).clamp(0, MAX_BIAS_UNIT as i32));
+    // An input that the network ignores must cost nothing, however large it is.
+    let unit =
+        |size: Option<i32>| size.map_or(MAX_UNIT, |size| (FIRST_WEIGHTS - size).clamp(-MAX_UNIT, MAX_UNIT));
+    let mut inputs: Vec<i32> = sizes.into_iter().map(unit).collect();
+    flags.iter().for_each(|&flag| inputs[flag] = -biases);
     for (layer, parameters) in network.architecture.layers.iter().zip(&mut network.parameters) {
         if let Some(link) = layer.links.first().filter(|link| link.source == 0) {
             let channels = source_channels(&network.architecture, link, layer.neurons.channels);
@@ -60,9 +70,8 @@ pub fn with_units(mut network: Network) -> Network {
                 .for_each(|(weight, channel)| *weight *= 2f64.powi(inputs[channel]));
         }
     }
-    let biases = size(&network.parameters[0].bias).map_or(0, |size| size - FIRST_WEIGHTS);
-    let biases = biases.clamp(0, MAX_BIAS_UNIT as i32) as u32;
-    network.architecture.units = Some(Units { inputs, biases, outputs: levels[levels.len() - 1] });
+    network.architecture.units =
+        Some(Units { inputs, biases: biases as u32, outputs: levels[levels.len() - 1] });
     network
 }
 
@@ -157,7 +166,12 @@ pub fn has_small_weights(network: &Network) -> bool {
 }
 
 /// The network in units, if the first claims lose a notable share of their margins without them.
-pub fn rounding_matters(plain: &GridNetwork, claims: &[Claim], strategy: Strategy) -> Option<GridNetwork> {
+pub fn rounding_matters(
+    plain: &GridNetwork,
+    flags: &[usize],
+    claims: &[Claim],
+    strategy: Strategy,
+) -> Option<GridNetwork> {
     let sample = &claims[..claims.len().min(SAMPLED_CLAIMS)];
     let cases = sample.iter().filter_map(|claim| claim.cases(plain.architecture()).ok()).flatten();
     let is_large = |extent: &Extent, centre: &[i64]| match extent {
@@ -172,7 +186,7 @@ pub fn rounding_matters(plain: &GridNetwork, claims: &[Claim], strategy: Strateg
     {
         return None;
     }
-    let scaled = GridNetwork::new(with_units(plain.network().clone())).ok()?;
+    let scaled = GridNetwork::new(with_units(plain.network().clone(), flags)).ok()?;
     let (mut loss, mut total) = (0.0, 0.0);
     for claim in sample {
         let margin = |grid| {

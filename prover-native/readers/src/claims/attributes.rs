@@ -1,13 +1,48 @@
-//! Reads a column that the model does not take, by which rows are grouped.
+//! Reads a column that is no input, by which rows are grouped.
 
 use panda_base::error::{Error, Result};
-use panda_verifier::statement::Model;
+use panda_verifier::statement::{InputNames, Model};
 
 use super::{
     ClaimOptions,
     gather::{Source, gather},
 };
-use crate::{message::excerpt, names::fold, samples::Role};
+use crate::{
+    message::{excerpt, list},
+    names::fold,
+    samples::Role,
+};
+
+/// Whether the name stands for inputs. It is refused if the user's files also have another column of that name,
+/// since the owner names the inputs.
+pub fn is_input(
+    (option, name): (&str, &str),
+    inputs: InputNames<'_>,
+    options: &ClaimOptions,
+    model: &Model,
+    sources: &[Source],
+) -> Result<bool> {
+    let Some(column) = inputs.find(name) else { return Ok(false) };
+    let mut own = sources.iter().flat_map(|source| &source.form.columns);
+    let is_beside_inputs = own.any(|column| {
+        !matches!(column.role, Role::Input(_))
+            && column.name.as_deref().is_some_and(|own| fold(own) == fold(name))
+    });
+    let is_beside_labels = || {
+        let is_unnamed = options.labels.is_some() && !sources.iter().all(Source::names_its_inputs);
+        is_unnamed && read((option, name), options, model, sources).is_ok()
+    };
+    if !is_beside_inputs && !is_beside_labels() {
+        return Ok(true);
+    }
+    let names = column.inputs.iter().filter_map(|&input| inputs.features?.get(input).cloned());
+    Err(Error::new(format!(
+        "{option} {}: that is a column of your files which is no input, but it also stands for the inputs {}; rename \
+         that column",
+        excerpt(name),
+        list(&Vec::from_iter(names))
+    )))
+}
 
 /// The column's text in each row, from the rows' own files or else from that of `--labels`. The files are read a
 /// second time, with this column as the label. `sources` tell how they were read before.

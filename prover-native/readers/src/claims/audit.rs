@@ -7,7 +7,7 @@
 use std::collections::{HashMap, HashSet};
 
 use panda_base::error::{Error, Result};
-use panda_verifier::statement::{Claim, ClaimBody, Model, Number, quote};
+use panda_verifier::statement::{CodedColumn, Model, Number, quote};
 
 use super::{
     ClaimOptions,
@@ -41,13 +41,13 @@ pub fn with_classes(model: &Model, stated: Option<&[String]>) -> Result<Model> {
     Ok(known)
 }
 
-/// `claims` are the ones that were read from the trace's sources, in order.
-pub fn check_inputs(trace: &Trace, mut claims: &[Claim], model: &Model) -> Result<()> {
+/// `rows` are the ones that were read from the trace's sources, in order.
+pub fn check_inputs(trace: &Trace, mut rows: &[&[Number]], model: &Model) -> Result<()> {
     for source in &trace.sources {
-        let own_claims = claims.split_off(..source.rows).unwrap_or_default();
+        let own_rows = rows.split_off(..source.rows).unwrap_or_default();
         let in_file = |cause| Error::in_file(source.first_file(), cause);
         no_class_is_an_input(source).map_err(in_file)?;
-        no_index_is_an_input(source, own_claims).map_err(in_file)?;
+        no_index_is_an_input(source, own_rows).map_err(in_file)?;
         if model.features.is_some() {
             mentions_keep_their_columns(source, &trace.mentions).map_err(in_file)?;
         }
@@ -55,12 +55,12 @@ pub fn check_inputs(trace: &Trace, mut claims: &[Claim], model: &Model) -> Resul
     Ok(())
 }
 
-/// Categories may not take a radius away from a column, or say what the auditor's own codes stand for.
-pub fn check_columns(trace: &Trace, options: &ClaimOptions, model: &Model) -> Result<()> {
+/// Categories may not take a radius away from a column.
+pub fn check_radius(columns: &[CodedColumn], options: &ClaimOptions, model: &Model) -> Result<()> {
     let moves_all =
         options.eps.as_ref().is_some_and(|eps| !eps.contains('=') && length(eps) != Ok(Number::ZERO));
-    let coded = Model { columns: trace.columns.clone(), ..model.clone() };
-    for column in &trace.columns {
+    let coded = Model { columns: columns.to_vec(), ..model.clone() };
+    for column in columns {
         if moves_all && has_numbers(column) && !is_listed(column, options, &coded) {
             return Err(Error::new(format!(
                 "the commitment takes the numbers in {} as categories, which --eps does not move; if they are, \
@@ -69,6 +69,11 @@ pub fn check_columns(trace: &Trace, options: &ClaimOptions, model: &Model) -> Re
             )));
         }
     }
+    Ok(())
+}
+
+/// Categories may not say what the auditor's own codes stand for.
+pub fn check_codes(trace: &Trace, options: &ClaimOptions, model: &Model) -> Result<()> {
     let features = model.features.as_deref().unwrap_or_default();
     let unstated = model.columns.iter().find(|column| !is_stated(column, options, features));
     match unstated.zip(trace.sources.iter().find(|source| source.form.is_encoded)) {
@@ -104,14 +109,14 @@ fn no_class_is_an_input(source: &Source) -> Reading<()> {
 }
 
 /// Rows are often sorted by class, and whole numbers are far apart at any small radius.
-fn no_index_is_an_input(source: &Source, claims: &[Claim]) -> Reading<()> {
+fn no_index_is_an_input(source: &Source, rows: &[&[Number]]) -> Reading<()> {
     let is_free = |column: &&Column| !matches!(column.role, Role::Label | Role::Target | Role::Ignored);
     for column in source.form.columns.iter().filter(is_free) {
         let name = column.name.as_deref().unwrap_or_default();
         let is_counter = match column.role {
             Role::Index => continue,
             Role::Input(_) if column.name.is_some() && is_index(name) => true,
-            Role::Input(input) if is_likely_index(name) => tells_rows_apart(input, claims),
+            Role::Input(input) if is_likely_index(name) => tells_rows_apart(input, rows),
             _ => false,
         };
         if !is_counter {
@@ -125,13 +130,9 @@ fn no_index_is_an_input(source: &Source, claims: &[Claim]) -> Reading<()> {
     Ok(())
 }
 
-fn tells_rows_apart(input: usize, claims: &[Claim]) -> bool {
+fn tells_rows_apart(input: usize, rows: &[&[Number]]) -> bool {
     let mut seen = HashSet::new();
-    claims.len() > 1
-        && claims.iter().all(|claim| match &claim.body {
-            ClaimBody::Prediction(row) => is_whole(row.point()[input]) && seen.insert(row.point()[input]),
-            ClaimBody::Property(_) => false,
-        })
+    rows.len() > 1 && rows.iter().all(|row| is_whole(row[input]) && seen.insert(row[input]))
 }
 
 /// A name in an option means the file's own column of that name. Otherwise `X_1` means its second input.

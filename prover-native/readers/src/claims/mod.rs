@@ -67,8 +67,10 @@ pub fn read_claims(options: &ClaimOptions, model: &Model, network: Option<&Netwo
 pub fn read_audit(options: &ClaimOptions, classes: Option<&[String]>, model: &Model) -> Result<Audit> {
     let model = audit::with_classes(model, classes)?;
     let (ReadClaims { set, open_labels, notes }, trace) = read_traced(options, &model, None)?;
-    audit::check_inputs(&trace, &set.claims, &model)?;
-    audit::check_columns(&trace, options, &model)?;
+    let rows = set.claims.iter().filter_map(|claim| Some(claim.body.prediction()?.point()));
+    audit::check_inputs(&trace, &Vec::from_iter(rows), &model)?;
+    audit::check_radius(&trace.columns, options, &model)?;
+    audit::check_codes(&trace, options, &model)?;
     if classes.is_none() {
         audit::check_classes(&trace, &model)?;
     }
@@ -93,7 +95,12 @@ fn read_traced(
 
 /// `rows` is the option that gives them.
 pub fn require_aim(rows: &str, options: &ClaimOptions) -> Result<()> {
-    let remedy = "a radius (--eps 0.01) or sensitive features (--sensitive sex=0,1)";
+    let remedy = match options.within {
+        Some(_) => {
+            "a radius (--eps 0.01, or --eps 0 for the rows themselves) or sensitive features (--sensitive sex=0,1)"
+        }
+        None => "a radius (--eps 0.01) or sensitive features (--sensitive sex=0,1)",
+    };
     if options.has_aim() { Ok(()) } else { Err(Error::new(format!("{rows} needs {remedy}"))) }
 }
 
@@ -150,7 +157,7 @@ fn with_remedy(fault: &StatementError, set: &ClaimSet, model: &Model) -> String 
     let name = set.input_names(model).features.map(|names| format!(" (it is {})", quote(&names[input])));
     let remedy = match model.architecture.units {
         None => "; a commitment that is made with --publish-units takes larger values",
-        Some(_) => "",
+        Some(_) => "; this counts in the input's unit",
     };
     format!("{fault}{}{remedy}", name.unwrap_or_default())
 }

@@ -67,7 +67,8 @@ pub struct ClaimOptions {
     #[arg(long, value_name = "D", allow_negative_numbers = true, help_heading = CLAIMS)]
     pub within: Option<String>,
 
-    /// State the model's own decision for each row, for rates by group; the radius is 0 unless you give one
+    /// State the model's own decision for each row, for rates by group. With a radius or --sensitive, groups get
+    /// counts but no rates
     #[arg(long, help_heading = CLAIMS)]
     pub publish_decisions: bool,
 

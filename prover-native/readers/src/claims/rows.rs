@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use panda_base::{error::Result, network::Network};
+use panda_base::{
+    error::{Error, Result},
+    network::Network,
+};
 use panda_verifier::statement::{
     Annotations, Attribute, Claim, ClaimBody, ClaimSet, CodedColumn, Goal, LABEL_COLUMN, Label, Model,
-    Number, Prediction,
+    Number, Prediction, Tail,
 };
 use rayon::prelude::*;
 
@@ -60,7 +63,8 @@ pub fn read(options: &ClaimOptions, model: &Model, network: Option<&Network>) ->
     notes.extend(doubts::raw_threshold(goal.threshold(), model));
     let mut trace = Trace { sources, mentions, columns: coded.columns.clone(), ..Trace::default() };
     let stated = samples.iter().zip(&places).map(|(sample, place)| match goal {
-        Goal::Class { .. } => stated_classes(sample, place, options, &classes, &mut trace),
+        Goal::Class { .. } => stated_classes(sample, place, options, &classes, &mut trace)
+            .map_err(|cause| for_regressors(cause, sample, model)),
         Goal::Within(_) => stated_value(sample, place, options),
     });
     let mut stated = stated.collect::<Result<Vec<_>>>()?;
@@ -99,9 +103,10 @@ pub fn read(options: &ClaimOptions, model: &Model, network: Option<&Network>) ->
         Annotations { labels: true_labels, attributes: Vec::new() },
     );
     let mut set = ClaimSet { features, claims, annotations, sealed: None };
-    let is_new =
-        |name: &&str| set.input_names(model).find(name).is_none() && !name.eq_ignore_ascii_case(LABEL_COLUMN);
-    if let Some(name) = options.by.as_deref().map(str::trim).filter(is_new) {
+    let by = options.by.as_deref().map(str::trim).filter(|name| !name.eq_ignore_ascii_case(LABEL_COLUMN));
+    if let Some(name) = by
+        && !attributes::is_input(("--by", name), set.input_names(model), options, &coded, &trace.sources)?
+    {
         let cells = attributes::read(("--by", name), options, &coded, &trace.sources)?;
         set.annotations
             .attributes
@@ -155,6 +160,15 @@ fn stated_classes(
             .map(Label::Class),
         target: find("target", options.target.as_ref().or(sample.target.as_ref()), &mut trace.targets)?,
     })
+}
+
+/// A regressor's owner who forgets `--within` is told that a price is no class.
+fn for_regressors(cause: Error, sample: &Sample, model: &Model) -> Error {
+    let has_one_plain_output = model.architecture.outputs() == 1 && model.architecture.tail == Tail::None;
+    if has_one_plain_output && sample.label.as_deref().is_some_and(|label| value(label).is_ok()) {
+        return Error::new(format!("{cause}; if the model predicts an amount, add --within"));
+    }
+    cause
 }
 
 fn stated_value(sample: &Sample, place: &Place, options: &ClaimOptions) -> Result<Stated> {

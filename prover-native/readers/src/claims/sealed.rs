@@ -14,7 +14,7 @@ use panda_verifier::statement::{
 use rayon::prelude::*;
 
 use super::{
-    ClaimOptions, TableOptions, classes::predict, goal::goal, region::neighbourhood, validate,
+    ClaimOptions, TableOptions, audit, classes::predict, goal::goal, region::neighbourhood, validate,
     with_categories,
 };
 use crate::names::fold;
@@ -61,6 +61,7 @@ pub fn read_sealed_claims(
 
 /// An auditor's claims about a seal, which leave published decisions to the owner.
 pub fn read_sealed_audit(options: &ClaimOptions, model: &Model, seal: &Seal) -> Result<Wanted> {
+    audit::check_radius(&model.columns, options, model)?;
     let open_labels = vec![options.publish_decisions; seal.table.rows];
     Ok(Wanted { claims: valid_set(stated_claims(options, model, seal)?, model)?, open_labels })
 }

@@ -1,5 +1,7 @@
 //! Reads the rows that a seal is made from, or is checked against.
 
+use std::collections::BTreeSet;
+
 use panda_base::{
     error::{Error, Result},
     table::{Table, TableRow},
@@ -33,6 +35,8 @@ pub struct ReadTable {
     pub table: Table,
     /// The columns that were asked to be public, with the label's own name replaced by `label`.
     pub public: Vec<String>,
+    /// The files' columns that the table does not hold, though no option said to ignore them.
+    pub left_out: BTreeSet<String>,
     pub notes: Vec<String>,
 }
 
@@ -68,8 +72,10 @@ pub fn read_table(
         let label = label.transpose().map_err(|cause| place.class_error("label", cause))?;
         rows.push(TableRow { name: place.tag.clone(), inputs: sample.centre, label, attributes: Vec::new() });
     }
-    if let Pattern::Commitment(_) = pattern {
-        audit::check_inputs(&trace, &[], &model)?;
+    // Another's description must not change what the rows mean.
+    if !matches!(pattern, Pattern::Own) {
+        audit::check_inputs(&trace, &Vec::from_iter(rows.iter().map(|row| row.inputs.as_slice())), &model)?;
+        audit::check_codes(&trace, options, &model)?;
         classes.map_or_else(|| audit::check_classes(&trace, &model), |_| Ok(()))?;
     }
 
@@ -81,18 +87,23 @@ pub fn read_table(
         labels.filter_map(|column| column.name.as_deref()).chain([LABEL_COLUMN]).map(fold).collect();
     let mut public: Vec<String> = public.iter().map(|name| name.trim().into()).collect();
     for name in &mut public {
-        if table.input_names().find(name).is_some() || table.attributes.contains(name) {
-            continue;
-        }
         if label_names.contains(&fold(name)) {
             *name = LABEL_COLUMN.into();
+            continue;
+        }
+        if table.attributes.contains(name)
+            || attributes::is_input(("--public", name), table.input_names(), options, &coded, &trace.sources)?
+        {
             continue;
         }
         let cells = attributes::read(("--public", name), options, &coded, &trace.sources)?;
         table.rows.iter_mut().zip(cells).for_each(|(row, cell)| row.attributes.push(cell));
         table.attributes.push(name.clone());
     }
-    Ok(ReadTable { table, public, notes })
+    let unused = trace.sources.iter().flat_map(|source| source.columns_as(Role::Unused));
+    let left_out =
+        unused.filter_map(|column| column.name.clone()).filter(|name| !table.attributes.contains(name));
+    Ok(ReadTable { left_out: left_out.collect(), table, public, notes })
 }
 
 /// The readers take their inputs from a model. Without a commitment, one layer stands in for the network.

@@ -30,6 +30,16 @@ impl Header {
         self.names.len()
     }
 
+    /// The inputs that are 0 or 1: those of categories, and those that mark a missing number.
+    pub fn flags(&self) -> Vec<usize> {
+        let each = self.holds.iter().flat_map(|holds| match holds {
+            Holds::Number => vec![false],
+            Holds::NumberOrMissing => vec![false, true],
+            Holds::Categories(words) => vec![true; words.len()],
+        });
+        each.enumerate().filter_map(|(input, is_flag)| is_flag.then_some(input)).collect()
+    }
+
     fn names_each_column(&self) -> bool {
         self.inputs.len() == self.names.len()
     }

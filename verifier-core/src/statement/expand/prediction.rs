@@ -69,7 +69,7 @@ impl Prediction {
         require!(self.label.class().is_none(), "its label is a class, and no value");
         require!(
             outputs == 1 || self.label == Label::Hidden,
-            "its label is one value, but the model has {outputs} outputs"
+            "its label is one value, but the model has {outputs} outputs; without labels, each output gets a hidden value of its own"
         );
         self.goal.unsafe_regions(architecture, self.label, 2).map(drop)
     }

@@ -58,10 +58,8 @@ impl Span {
             return Ok(());
         }
         let limit = 1u64 << INPUT_MAGNITUDE;
-        Err(refusal!(
-            "input {input} reaches beyond {limit} times its unit, the limit of an input's magnitude"
-        )
-        .about_size_of(input))
+        Err(refusal!("input {input} reaches beyond {limit}, the limit of an input's magnitude")
+            .about_size_of(input))
     }
 
     /// The middle rounds down, so the upper end is the farther one.

@@ -45,6 +45,16 @@ pub struct MenuItem {
 }
 
 impl SealedClaims {
+    /// No fewer than the items of all menus. It needs no valid claims.
+    pub(crate) fn most_items(&self) -> u64 {
+        let of_group = |group: &Sensitive| match group {
+            Sensitive::Values { values, .. } => values.len(),
+            _ => group.hot_inputs().len(),
+        };
+        let of_columns = self.seal.table.columns.iter().map(|column| column.categories.len().max(2));
+        self.around.sensitive.iter().map(of_group).chain(of_columns).map(|items| items as u64).sum()
+    }
+
     /// The claims must be valid for the architecture.
     pub fn rules(&self, architecture: &Architecture) -> Result<SealedRules> {
         let (inputs, around) = (architecture.inputs(), &self.around);

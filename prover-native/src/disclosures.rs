@@ -1,0 +1,52 @@
+//! What a certificate shows beyond its claims and which of them are certified.
+
+use panda_library::workflow::Boxes;
+use panda_verifier::statement::{SealedClaims, SealedLabels, quote};
+
+use super::{console::count, seal::what_follows, stated::Stated};
+
+const AUTO_BOXES: &str = "with --split auto, each claim's number of boxes becomes public, and tells roughly how hard \
+    it was for this model; one number for all claims does not";
+
+const LABELS_FOLLOW: &str = "the seal hides its labels, but these decisions give them away to anyone who also has a \
+    certificate of accuracy on this seal: a certified row's label is its decision";
+
+/// Each is a note for the owner.
+pub fn disclosures(stated: &Stated, boxes: Boxes) -> Vec<String> {
+    let mut notes = Vec::from_iter((boxes == Boxes::Auto).then(|| AUTO_BOXES.to_owned()));
+    notes.extend(stated.set.sealed.iter().flat_map(|sealed| of_seal(sealed, stated)));
+    let annotations = &stated.set.annotations;
+    let columns = annotations.attributes.iter().map(|column| quote(&column.name));
+    let columns = columns.chain(annotations.labels.as_ref().map(|_| "true label".to_owned()));
+    notes.extend(columns.map(|column| format!("the certificate shows each row's {column}")));
+    notes
+}
+
+fn of_seal(sealed: &SealedClaims, stated: &Stated) -> Vec<String> {
+    let table = &sealed.seal.table;
+    let mut notes = vec![format!(
+        "the certificate carries the seal, and no row's values or name. {}",
+        what_follows(table)
+    )];
+    match sealed.labels {
+        SealedLabels::Decisions(_) => {
+            notes.push("the certificate states the model's decision for each shuffled row".to_owned());
+            notes.extend(table.hides_labels.then(|| LABELS_FOLLOW.to_owned()));
+        }
+        SealedLabels::OfSeal if !sealed.around.sensitive.is_empty() => notes.push(
+            "a row counts only if the model also gets its label right; --ignore-columns label claims fairness alone"
+                .to_owned(),
+        ),
+        _ => {}
+    }
+    let rows = stated.claims().iter().filter_map(|claim| claim.body.prediction());
+    let left_out = rows.filter(|row| !row.covers_its_centre()).count();
+    if left_out > 0 {
+        notes.push(format!(
+            "--sensitive leaves out the own value of {}, and only the other rows can be certified. So the certificate \
+             GIVES AWAY which shuffled rows have one of the stated values, even if the seal hides that column",
+            count(left_out, "row")
+        ));
+    }
+    notes
+}
