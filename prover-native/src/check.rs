@@ -11,10 +11,10 @@ use panda_library::{
     records::Opening,
     workflow::{self, Assessor, Forecast, Progress, Scaling, Work, Workload},
 };
-use panda_readers::claims::{Norm, with_categories};
+use panda_readers::claims::{Norm, sealed_column_order, with_categories};
 use panda_verifier::{
     relations::{Depth, MAX_BOXES},
-    statement::{Model, Number},
+    statement::{Model, Number, Seal},
 };
 use serde::Serialize;
 
@@ -165,7 +165,8 @@ impl Check {
             model = with_categories(&model, &self.claims.options.categories)?;
         }
         // A seal stands in for the names that a commitment would bind.
-        if let Some(table) = opening.map(|opening| &opening.seal.table) {
+        if let Some(seal @ Seal { table, .. }) = opening.map(|opening| &opening.seal) {
+            sealed_column_order(&model, seal).iter().for_each(|note| progress.note(note));
             model.classes = model.classes.or_else(|| table.classes.clone());
             if model.features.is_none() && table.inputs == model.architecture.inputs() {
                 (model.features, model.columns) = (table.features.clone(), table.columns.clone());

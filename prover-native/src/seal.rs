@@ -118,15 +118,21 @@ impl SealRows {
         console.show(&json, || lines).map(|()| Status::Success)
     }
 
-    fn check(&self, seal_path: &Path, opening: &Path, console: Console) -> Result<Status> {
-        let (seal, opening) = (panda_files::read_seal(seal_path)?, panda_files::read_opening(opening)?);
+    fn check(&self, seal_path: &Path, opening_path: &Path, console: Console) -> Result<Status> {
+        let (seal, opening) = (panda_files::read_seal(seal_path)?, panda_files::read_opening(opening_path)?);
+        if opening.seal != seal {
+            return Err(Error::in_file(
+                opening_path,
+                format_args!("opens another seal than {}", seal_path.display()),
+            ));
+        }
         let SealedTable { features, columns, classes, annotations, .. } = seal.table.clone();
         let attributes: Vec<String> = annotations.attributes.into_iter().map(|column| column.name).collect();
         let input_shape = opening.input_shape.clone();
         let described = Table { input_shape, features, columns, classes, attributes, rows: Vec::new() };
         let (difference, left_out) = with_progress(console, |progress| {
             let read = self.read(&Pattern::Seal(&described), &described.attributes, progress)?;
-            Ok((workflow::compare_with_seal(read.table, &seal, &opening)?, read.left_out))
+            Ok((workflow::compare_with_seal(read.table, &opening)?, read.left_out))
         })?;
         let (mut json, mut lines) = describe(&seal);
         (json["matches"], json["difference"]) = (json!(difference.is_none()), json!(difference));
@@ -197,8 +203,11 @@ pub fn describe(seal: &Seal) -> (Value, Vec<String>) {
 /// What readers learn from certificates about the seal.
 pub fn what_follows(table: &SealedTable) -> &'static str {
     if table.annotations.labels.is_some() {
-        "Each certificate shows which shuffled rows it certifies. Since the labels are public, that gives away the \
-         model's decision for those rows. Readers can lay all certificates on one seal side by side."
+        "Each certificate shows which shuffled rows it certifies. Since the labels are public, a claim about \
+         them gives away the model's decision, or about its value, for those rows. Readers can lay all certificates on one seal side by side."
+    } else if table.hides_labels {
+        "Each certificate shows which shuffled rows it certifies. Readers can lay all certificates on one seal side \
+         by side, with its public columns. An owner who publishes decisions and accuracy gives the labels away."
     } else {
         "Each certificate shows which shuffled rows it certifies. Readers can lay all certificates on one seal side \
          by side, with its public columns."

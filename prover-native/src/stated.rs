@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use panda_base::{error::Result, network::Network, timing::phase};
 use panda_library::{records::Opening, workflow::Revealed};
-use panda_readers::claims::{ClaimOptions, read_centres, read_claims, read_sealed_claims, require_aim};
+use panda_readers::claims::{
+    ClaimOptions, read_centres, read_claims, read_sealed_claims, require_aim, sealed_column_order,
+};
 use panda_verifier::statement::{Claim, ClaimSet, Model};
 
 #[derive(Args)]
@@ -67,7 +69,11 @@ impl OwnersClaims {
                 read_sealed_claims(&self.options, model, (&opening.seal, &opening.rows), network)?;
             let revealed =
                 set.sealed.as_ref().map(|sealed| Revealed::new(opening, sealed, claims, &model.architecture));
-            Ok(Stated { revealed: revealed.transpose()?, set, notes: Vec::new() })
+            Ok(Stated {
+                revealed: revealed.transpose()?,
+                set,
+                notes: Vec::from_iter(sealed_column_order(model, &opening.seal)),
+            })
         })
     }
 }

@@ -18,7 +18,7 @@ const MAX_GROUPS: usize = 256;
 pub struct Breakdown {
     /// The column's name.
     pub by: String,
-    /// In the order of their names.
+    /// Numbers in rising order, then the other names in theirs.
     pub groups: Vec<GroupReport>,
     /// Present if two or more groups have rates.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -109,8 +109,10 @@ impl Breakdown {
         }
         let states_decision = |row: &&Prediction| row.around.is_point() && row.label.class().is_some();
         let has_rates = model.architecture.classes() == 2 && rows.iter().all(states_decision);
-        let groups: Vec<_> =
+        let mut groups: Vec<_> =
             members.iter().map(|(name, members)| GroupReport::new(name, members, has_rates)).collect();
+        let number = |group: &GroupReport| group.name.parse().unwrap_or(f64::INFINITY);
+        groups.sort_by(|one, other| number(one).total_cmp(&number(other)));
         let group_scope = scope(model, set, &column, &groups);
         Ok(Self { by: escape(&column.name), gaps: gaps(&groups), groups, group_scope })
     }
@@ -235,6 +237,8 @@ fn scope(model: &Model, set: &ClaimSet, column: &Column, groups: &[GroupReport])
         if annotations(set).labels.is_some() {
             scope.push(format!("The true labels are the word of {source}."));
         }
+    } else if set.states_decisions() {
+        scope.push("There are no rates: those need two classes, a radius of 0 and nothing sensitive.".into());
     }
     scope
 }

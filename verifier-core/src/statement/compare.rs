@@ -62,6 +62,9 @@ impl Wanted {
             self.same_seal(found),
         ];
         let whole = whole.into_iter().filter_map(Result::err).map(Difference::words);
+        if found.sealed.is_some() != self.claims.sealed.is_some() {
+            return whole.collect();
+        }
         let pairs = found.claims.iter().zip(&self.claims.claims).enumerate();
         let each = pairs.filter_map(|(index, (found, wanted))| {
             let open_label = self.open_labels.get(index) == Some(&true);

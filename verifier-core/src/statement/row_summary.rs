@@ -15,6 +15,8 @@ pub(super) struct Rows<'a> {
     pub wording: Wording<'a>,
     pub model: &'a Model,
     pub sealed: Option<&'a SealedClaims>,
+    /// Whether each class is the model's own decision, as opposed to a true label.
+    pub states_decisions: bool,
     pub first: &'a Prediction,
     pub all: &'a [&'a Prediction],
     pub certified: &'a [bool],
@@ -94,6 +96,7 @@ impl Rows<'_> {
                 (Goal::Within(distance), _) => format!("at the input itself {}", self.near(distance, "is")),
                 (_, Label::Hidden) => format!("the input itself gets some {class}"),
                 _ if self.has_labels_of_seal() => format!("the input itself gets the {class} of its label"),
+                _ if self.states_decisions => format!("the model's {class} is proved, be it right or wrong"),
                 _ => format!("the input itself gets the stated {class}"),
             };
         };
@@ -180,7 +183,7 @@ impl Rows<'_> {
             (Goal::Within(_), _) => {
                 "The values are those that the claims state; no proof shows that they are right."
             }
-            _ if self.sealed.is_some() => {
+            _ if self.states_decisions => {
                 "The classes are those that the owner states, so the count is no accuracy."
             }
             _ if is_fairness => return None,

@@ -193,6 +193,13 @@ impl SealedClaims {
 }
 
 impl ClaimSet {
+    /// Whether the claims' classes are the model's own decisions, with any true labels kept beside them.
+    pub(crate) fn states_decisions(&self) -> bool {
+        let of_seal =
+            self.sealed.as_ref().is_some_and(|sealed| matches!(sealed.labels, SealedLabels::Decisions(_)));
+        of_seal || self.annotations.labels.is_some()
+    }
+
     /// How many claims a report spells out. A few bytes can make one long claim about each row of a huge seal.
     pub fn spelled_out(&self, wording: Wording) -> usize {
         let Some((sealed, first)) = self.sealed.as_ref().zip(self.claims.first()) else {

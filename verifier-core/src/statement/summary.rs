@@ -21,9 +21,16 @@ impl ClaimSet {
     pub fn summary(&self, model: &Model, certified: &[bool]) -> Summary {
         let (wording, share) = (Wording::new(Some(model), self), Share::of(certified));
         let mut summary = match self.like_predictions(wording).as_deref() {
-            Some(all @ [first, ..]) => {
-                Rows { wording, model, sealed: self.sealed.as_deref(), first, all, certified }.summary()
+            Some(all @ [first, ..]) => Rows {
+                states_decisions: self.states_decisions(),
+                wording,
+                model,
+                sealed: self.sealed.as_deref(),
+                first,
+                all,
+                certified,
             }
+            .summary(),
             _ => self.tally(wording, certified),
         };
         summary.scope.extend(self.highest_output(model));

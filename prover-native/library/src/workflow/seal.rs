@@ -145,13 +145,10 @@ fn public_values(table: &SealedTable, row: usize) -> Vec<String> {
     values.into_iter().map(|(name, value)| format!("{} {}", quote(name), quote(&value))).collect()
 }
 
-/// Why the seal does not hold exactly the table's rows, in whichever order, or `None` if it does. The table must
-/// have the seal's attributes. The opening is trusted in nothing.
-pub fn compare_with_seal(mut table: Table, seal: &Seal, opening: &Opening) -> Result<Option<String>> {
-    let sealed = &seal.table;
-    if opening.seal != *seal {
-        return Ok(Some("the opening belongs to another seal".into()));
-    }
+/// Why the opening's seal does not hold exactly the table's rows, in whichever order, or `None` if it does. The table must
+/// have the seal's attributes. The rest of the opening is trusted in nothing.
+pub fn compare_with_seal(mut table: Table, opening: &Opening) -> Result<Option<String>> {
+    let (seal, sealed) = (&opening.seal, &opening.seal.table);
     if table.rows.len() != sealed.rows {
         return Ok(Some(format!("it holds {} rows, and you gave {}", sealed.rows, table.rows.len())));
     }

@@ -31,6 +31,8 @@ const SMALL_WEIGHTS: i32 = -11;
 
 /// Only a table's inputs have magnitudes of their own.
 const MOST_TABLE_INPUTS: usize = 256;
+/// With more inputs, tiny weights are more likely those of a pixel that is always blank.
+const FEW_INPUTS: usize = 48;
 /// Inputs up to this cost a neuron no more than a few millionths each.
 const MODEST_INPUT: i64 = 64 << VALUE_FRACTION;
 /// Units are tried on this many claims, and matter if they add this share to the margins.
@@ -161,7 +163,7 @@ pub(super) fn has_large_weights(network: &Network) -> bool {
 pub fn has_small_weights(network: &Network) -> bool {
     let layers =
         network.parameters.iter().map(|layer| layer.kernels.iter().filter_map(|kernel| size(kernel)).max());
-    let inputs = (network.architecture.inputs() <= MOST_TABLE_INPUTS).then(|| input_weights(network));
+    let inputs = (network.architecture.inputs() <= FEW_INPUTS).then(|| input_weights(network));
     layers.chain(inputs.into_iter().flatten()).flatten().any(|size| size <= SMALL_WEIGHTS)
 }
 

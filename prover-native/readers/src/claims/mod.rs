@@ -37,7 +37,7 @@ use panda_verifier::statement::{
     Claim, ClaimBody, ClaimSet, ColumnIndex, Model, StatementError, Wanted, quote,
 };
 use rows::Trace;
-pub use sealed::{read_sealed_audit, read_sealed_claims};
+pub use sealed::{read_sealed_audit, read_sealed_claims, sealed_column_order};
 pub use table::{Pattern, ReadTable, read_table};
 
 pub use super::samples::{ImageOptions, TableOptions};

@@ -14,13 +14,21 @@ use panda_verifier::statement::{
 use rayon::prelude::*;
 
 use super::{
-    ClaimOptions, TableOptions, audit, classes::predict, goal::goal, region::neighbourhood, validate,
+    ClaimOptions, audit, classes::predict, doubts, goal::goal, region::neighbourhood, validate,
     with_categories,
 };
 use crate::names::fold;
 
 const OTHER_OPTION: &str = "a seal fixes the rows and their labels, so claims about it take only --eps, --clip, \
-    --norm, --sensitive, --categories, --threshold, --within, --publish-decisions, --by and --ignore-columns label";
+    --norm, --sensitive, --categories, --threshold, --within, --publish-decisions, --by and --ignore-columns label. It does not know what a \
+    pixel is, so give --eps and --clip in the rows' own units";
+
+const EVERY_ROW: &str = "A claim about a seal must fit all of its rows, and one about amounts needs --within";
+
+/// A seal's columns meet the inputs by position, unless the commitment names those.
+pub fn sealed_column_order(model: &Model, seal: &Seal) -> Option<String> {
+    doubts::column_order(&[], model, seal.table.features.as_deref())
+}
 
 /// The owner's claims, as a certificate states them and with their rows in the open.
 pub fn read_sealed_claims(
@@ -55,7 +63,9 @@ pub fn read_sealed_claims(
     };
     let in_the_open =
         ClaimSet { claims: rows.iter().zip(labels).map(open_claim).collect(), ..ClaimSet::default() };
-    validate(&in_the_open, model, |_, cause| Error::new(format!("--sealed: {cause}")))?;
+    validate(&in_the_open, model, |row, cause| {
+        Error::new(format!("--sealed: {}: {cause}. {EVERY_ROW}", quote(&rows[row].name)))
+    })?;
     Ok((valid_set(sealed, model)?, in_the_open.claims))
 }
 
@@ -69,40 +79,23 @@ pub fn read_sealed_audit(options: &ClaimOptions, model: &Model, seal: &Seal) -> 
 /// Published decisions are all class 0 here.
 fn stated_claims(options: &ClaimOptions, model: &Model, seal: &Seal) -> Result<SealedClaims> {
     let ignores_label = matches!(&options.table.ignore_columns[..], [only] if fold(only) == LABEL_COLUMN);
-    let ClaimOptions {
-        eps,
-        clip,
-        norm,
-        sensitive,
-        categories,
-        threshold,
-        within,
-        publish_decisions,
-        by,
-        table,
-        ..
-    } = options.clone();
-    let table = TableOptions {
-        ignore_columns: if ignores_label { table.ignore_columns } else { Vec::new() },
-        ..TableOptions::default()
+    let mut others = ClaimOptions {
+        eps: None,
+        clip: None,
+        norm: None,
+        sensitive: Vec::new(),
+        categories: Vec::new(),
+        threshold: None,
+        within: None,
+        publish_decisions: false,
+        by: None,
+        ..options.clone()
     };
-    let allowed = ClaimOptions {
-        eps,
-        clip,
-        norm,
-        sensitive,
-        categories,
-        threshold,
-        within,
-        publish_decisions,
-        by,
-        table,
-        ..ClaimOptions::default()
-    };
-    if *options != allowed {
+    others.table.ignore_columns.retain(|_| !ignores_label);
+    if others != ClaimOptions::default() {
         return Err(Error::new(OTHER_OPTION));
     }
-    let labels = match (publish_decisions, seal.table.has_labels() && !ignores_label) {
+    let labels = match (options.publish_decisions, seal.table.has_labels() && !ignores_label) {
         (true, _) => SealedLabels::Decisions(vec![0; seal.table.rows]),
         (false, true) => SealedLabels::OfSeal,
         (false, false) => SealedLabels::Hidden,

@@ -6,7 +6,7 @@ use panda_base::{
     error::{Error, Result},
     table::{Table, TableRow},
 };
-use panda_verifier::statement::{Chain, ColumnIndex, LABEL_COLUMN, Model, Number, Tail};
+use panda_verifier::statement::{Chain, ColumnIndex, LABEL_COLUMN, Model, Number, Tail, quote};
 
 use super::{
     ClaimOptions, attributes, audit,
@@ -20,6 +20,9 @@ use crate::{
     names::fold,
     samples::{Role, own_shape},
 };
+
+const WITHOUT_A_MODEL: &str = "Without --like, every column is an input; name a public one that is not in \
+    --ignore-columns too";
 
 /// What gives the inputs their shape, names and categories, and the labels their classes.
 pub enum Pattern<'a> {
@@ -49,7 +52,11 @@ pub fn read_table(
     public: &[String],
 ) -> Result<ReadTable> {
     let model = audit::with_classes(&model_of(pattern, options, classes)?, classes)?;
-    let (coded, Gathered { samples, places, sources, features, mut notes }) = gather_coded(options, &model)?;
+    let (coded, Gathered { samples, places, sources, features, mut notes }) =
+        gather_coded(options, &model).map_err(|cause| match pattern {
+            Pattern::Own if !public.is_empty() => Error::new(format!("{cause}. {WITHOUT_A_MODEL}")),
+            _ => cause,
+        })?;
     notes.extend(doubts::column_order(&sources, &model, features.as_deref()));
     let columns = if let Pattern::Own = pattern { coded.columns.clone() } else { model.columns.clone() };
     let (mut trace, mut rows) = (Trace { sources, ..Trace::default() }, Vec::new());
@@ -99,6 +106,7 @@ pub fn read_table(
         let cells = attributes::read(("--public", name), options, &coded, &trace.sources)?;
         table.rows.iter_mut().zip(cells).for_each(|(row, cell)| row.attributes.push(cell));
         table.attributes.push(name.clone());
+        notes.push(format!("{} is no input, but the seal shows it for each row", quote(name)));
     }
     let unused = trace.sources.iter().flat_map(|source| source.columns_as(Role::Unused));
     let left_out =

@@ -52,6 +52,12 @@ fn labels(audit: &Audit, report: &Report) -> Option<String> {
     } else {
         "Nothing shows that they are the true classes"
     };
+    if audit.options.publish_decisions {
+        return Some(format!(
+            "The decisions, which the proof ties to the model: {}.",
+            both_ends(each.collect())
+        ));
+    }
     Some(format!(
         "The labels of {}, for which you gave none: {}. {caveat}; --label or a label column states your own.",
         count(open, "claim"),
