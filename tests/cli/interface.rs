@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 use crate::sandbox::*;
 
 const CLAIM_OPTIONS: &str = "vnnlib input eps label labels target clip norm sensitive categories threshold \
-    pixel-eps pixel-max pixel-range pixel-mean pixel-std channels layout alpha";
+    within publish-decisions by pixel-eps";
+const IMAGE_OPTIONS: &str = "pixel-max pixel-range pixel-mean pixel-std channels layout alpha";
 const TABLE_OPTIONS: &str = "encoding delimiter decimal header label-column ignore-columns sheet arrays";
 
 const TALLY: &str = "certified:number total:number depth:string summary:string scope:string \
@@ -58,35 +59,50 @@ fn prints(sandbox: &Sandbox, arguments: &str, code: i32, expected: &[&str]) -> V
 
 #[test]
 fn every_option_stays_and_is_in_the_manual() {
-    let commands: [(&str, &[&str]); 9] = [
+    let commands: [(&str, &[&str]); 10] = [
         ("demo", &["output"]),
         (
             "check",
             &[
                 "method depth at-least max-eps plot counterexamples features classes dense model-output no-memory-check",
+                "split sealed publish-units no-units",
                 CLAIM_OPTIONS,
+                IMAGE_OPTIONS,
                 TABLE_OPTIONS,
             ],
         ),
         (
             "commit",
             &[
-                "output dense model-output publish-slopes features classes categories no-memory-check",
+                "output dense model-output publish-slopes publish-units features classes categories no-memory-check",
                 TABLE_OPTIONS,
             ],
         ),
         (
             "prove",
             &[
-                "secret output model-output method depth partial at-least shard no-memory-check",
+                "secret output model-output method depth split sealed partial at-least shard no-memory-check",
                 CLAIM_OPTIONS,
+                IMAGE_OPTIONS,
                 TABLE_OPTIONS,
             ],
         ),
-        ("verify", &["commitment fingerprint at-least classes", CLAIM_OPTIONS, TABLE_OPTIONS]),
-        ("inspect", &["dense model-output"]),
-        ("card", &["commitment fingerprint output title url viewer serve port"]),
+        (
+            "verify",
+            &[
+                "commitment fingerprint seal data-fingerprint at-least classes",
+                CLAIM_OPTIONS,
+                IMAGE_OPTIONS,
+                TABLE_OPTIONS,
+            ],
+        ),
+        ("inspect", &["dense model-output publish-units"]),
+        ("card", &["commitment fingerprint seal data-fingerprint by output title url viewer serve port"]),
         ("merge", &["output"]),
+        (
+            "seal",
+            &["output like public check opening labels classes categories", IMAGE_OPTIONS, TABLE_OPTIONS],
+        ),
         ("completions", &[]),
     ];
     let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs");

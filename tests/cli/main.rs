@@ -9,6 +9,7 @@ mod depths;
 mod files;
 mod frozen;
 mod graphs;
+mod groups;
 #[cfg(unix)]
 mod hosts;
 mod interface;
@@ -19,9 +20,12 @@ mod pixels;
 mod privacy;
 mod round_trip;
 mod sandbox;
+mod sealed;
 mod shards;
 #[cfg(target_os = "linux")]
 mod slurm;
 mod tables;
 mod tampering;
+mod units;
+mod values;
 mod words;

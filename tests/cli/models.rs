@@ -33,6 +33,11 @@ pub fn difference() -> Vec<u8> {
     onnx(&[(vec![vec![1.0, 0.0], vec![0.0, 1.0]], vec![0.0; 2]), (vec![vec![1.0, -1.0]], vec![0.0])])
 }
 
+/// One output, with these weights and this bias.
+pub fn linear(weights: &[f32], bias: f32) -> Vec<u8> {
+    onnx(&[(vec![weights.into()], vec![bias])])
+}
+
 /// Scores `(1, 0)` for every input.
 pub fn constant(inputs: usize) -> Vec<u8> {
     onnx(&[(vec![vec![0.0; inputs]; 2], vec![1.0, 0.0])])

@@ -7,7 +7,7 @@ use panda_verifier::format::Commitment;
 use crate::{models, sandbox::*};
 
 /// Eight bytes in common, at any offsets, would be a chance of about 2^-30 for these lengths.
-fn assert_nothing_shared(first: &[u8], second: &[u8]) {
+pub fn assert_nothing_shared(first: &[u8], second: &[u8]) {
     let seen: HashSet<_> = first.windows(8).collect();
     assert!(seen.len() > 100);
     assert_eq!(second.windows(8).position(|window| seen.contains(window)), None);

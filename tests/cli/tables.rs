@@ -8,7 +8,7 @@ use crate::{models, sandbox::*};
 
 const PEOPLE: &str = "income,age,sex,race\n95,60,Male,A\n,19,Female,B\n10,25,Female,\n";
 
-fn with_pipeline(name: &str) -> Sandbox {
+pub fn with_pipeline(name: &str) -> Sandbox {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("readers/tests/fixtures/pipelines");
     let sandbox = Sandbox::new();
     sandbox.write("m.onnx", fs::read(folder.join(format!("{name}.onnx"))).unwrap());

@@ -45,7 +45,20 @@ pub fn files(shape: &Shape, claims: usize, folder: &Path) -> Result<Files> {
         }
     };
     fs::write(folder.join(name), text)?;
-    Ok(Files { model, claims: [options, vec![folder.join(name).display().to_string()]].concat() })
+    let claims = [options, vec![folder.join(name).display().to_string()]].concat();
+    Ok(Files { model, claims, sealing: Vec::new() })
+}
+
+/// Each new row is one of the table's, with its first cell from another.
+pub fn rows_like(table: &str, rows: usize) -> String {
+    let (mut random, mut lines) = (ChaCha8Rng::seed_from_u64(0), table.lines());
+    let mut text = format!("{}\n", lines.next().unwrap_or_default());
+    let known: Vec<(&str, &str)> = lines.filter_map(|line| line.split_once(',')).collect();
+    for _ in 0..rows {
+        let [(first, _), (_, rest)] = [(); 2].map(|()| known[random.random_range(0..known.len())]);
+        text += &format!("{first},{rest}\n");
+    }
+    text
 }
 
 fn layer(random: &mut ChaCha8Rng, inputs: usize, outputs: usize, scale: f32) -> onnx::Layer {

@@ -15,13 +15,19 @@ pub struct Instance {
     public: Option<(String, Claims)>,
     /// What stands in for the public model, and the number of claims about it.
     generated: Option<(Shape, usize)>,
-    depth: Option<usize>,
+    /// Further options of `prove`.
+    options: &'static [&'static str],
     pub paper: Option<Stated>,
 }
 
 enum Claims {
     Property(String),
-    Images,
+    /// A table of the corpus.
+    Rows(&'static str),
+    /// A file of the corpus, and the options that `seal` reads it with.
+    Sealed(&'static str, &'static [&'static str]),
+    /// So many sealed rows like those of Adult.
+    People(usize),
     /// One row of the convolutional networks' panel, from 1.
     Digit {
         row: usize,
@@ -40,11 +46,13 @@ pub struct Files {
     pub model: PathBuf,
     /// The options that state the claims.
     pub claims: Vec<String>,
+    /// The arguments of `seal`, if the claims are about sealed rows.
+    pub sealing: Vec<String>,
 }
 
 impl Instance {
     fn named(name: &'static str) -> Self {
-        Self { name, public: None, generated: None, depth: None, paper: None }
+        Self { name, public: None, generated: None, options: &[], paper: None }
     }
 
     fn generated(name: &'static str, widths: &[usize], activation: &'static str, claims: usize) -> Self {
@@ -63,6 +71,10 @@ impl Instance {
         Self { public: Some((model.into(), Claims::Property(property.into()))), ..self }
     }
 
+    fn about(self, model: &str, claims: Claims, options: &'static [&'static str]) -> Self {
+        Self { public: Some((model.into(), claims)), options, ..self }
+    }
+
     fn mnist(self, model: &str) -> Self {
         self.public(&format!("mnist/mnist_{model}.onnx"), &format!("mnist/bench/mnist_{model}.vnnlib"))
     }
@@ -78,7 +90,10 @@ impl Instance {
 
     pub fn files(&self, corpus: Option<&Path>, folder: &Path) -> Result<Files> {
         let mut files = self.model_and_claims(corpus, folder)?;
-        files.claims.extend(self.depth.map(|depth| format!("--depth={depth}")));
+        // A generated stand-in for a public model comes with claims of its own.
+        if corpus.is_some() || self.public.is_none() {
+            files.claims.extend(self.options.iter().map(|&option| option.to_owned()));
+        }
         Ok(files)
     }
 
@@ -88,12 +103,20 @@ impl Instance {
             return generate::files(shape, *claims, folder);
         };
         let path = |name: &str| corpus.join(name).display().to_string();
+        let mut sealing = Vec::new();
         let claims = match claims {
             Claims::Property(name) => vec!["--vnnlib".into(), path(name)],
-            Claims::Images => {
-                ["--input", &path("mnist/panel.csv"), "--eps=0.01", "--clip=-0.5,0.5", "--partial"]
-                    .map(String::from)
-                    .into()
+            Claims::Rows(name) => vec!["--input".into(), path(name)],
+            Claims::Sealed(name, options) => {
+                sealing =
+                    [path(name)].into_iter().chain(options.iter().map(|&option| option.to_owned())).collect();
+                Vec::new()
+            }
+            Claims::People(rows) => {
+                let file = folder.join("people.csv");
+                fs::write(&file, generate::rows_like(&fs::read_to_string(corpus.join(PEOPLE))?, *rows))?;
+                sealing = vec![file.display().to_string(), "--public=sex".into()];
+                Vec::new()
             }
             Claims::Digit { row, radius } => {
                 let (panel, file) =
@@ -103,18 +126,20 @@ impl Instance {
                 vec![format!("--input={}", file.display()), format!("--eps={radius}"), "--clip=0,1".into()]
             }
         };
-        Ok(Files { model: corpus.join(model), claims })
+        Ok(Files { model: corpus.join(model), claims, sealing })
     }
 }
 
 /// From the corpus.
 const CNNS: &str = "../graphs/cnn";
+const PEOPLE: &str = "adult/people.csv";
+const PANEL: &str = "mnist/panel.csv";
+const PANEL_CLAIMS: &[&str] = &["--eps=0.01", "--clip=-0.5,0.5", "--partial"];
 const SMALL: [usize; 4] = [784, 20, 20, 10];
 const LARGE: [usize; 5] = [784, 1024, 1024, 1024, 10];
 
 pub fn usual() -> Vec<Instance> {
     let one = |name, widths: &[usize], activation| Instance::generated(name, widths, activation, 1);
-    let images = Some(("mnist/mnist_3x20_relu.onnx".into(), Claims::Images));
     vec![
         one("MNIST 2x20 ReLU", &[784, 20, 10], "Relu")
             .public(
@@ -143,16 +168,17 @@ pub fn usual() -> Vec<Instance> {
         one("MNIST 4x1024 sigmoid", &LARGE, "Sigmoid").mnist("4x1024_sigmoid"),
         one("FairProof Adult", &[14, 8, 2, 2], "Relu")
             .public("fairproof/derived/adult_14_8_2_2.onnx", "fairproof/derived/eps10.vnnlib"),
-        Instance {
-            public: images,
-            ..Instance::generated("MNIST 3x20 ReLU, 100 images", &SMALL, "Relu", 100)
-        },
+        Instance::generated("MNIST 3x20 ReLU, 100 images", &SMALL, "Relu", 100).about(
+            "mnist/mnist_3x20_relu.onnx",
+            Claims::Rows(PANEL),
+            PANEL_CLAIMS,
+        ),
     ]
 }
 
 /// One claim on each of some convolutional and residual networks.
 pub fn graphs() -> Vec<Instance> {
-    let at_depth_0 = |instance| Instance { depth: Some(0), ..instance };
+    let at_depth_0 = |instance| Instance { options: &["--depth=0"], ..instance };
     vec![
         Instance::digit("LeNet-5", "lenet5", 2, 0.02),
         Instance::digit("Two convolutions", "two_convs", 2, 0.01),
@@ -161,6 +187,32 @@ pub fn graphs() -> Vec<Instance> {
         Instance::digit("ResNet-8", "resnet8", 2, 0.002),
         at_depth_0(Instance::digit("IBP-7, depth 0", "ibp7", 3, 0.1)),
         at_depth_0(Instance { generated: Some((Shape::Cnn7, 1)), ..Instance::named("CNN7, depth 0") }),
+    ]
+}
+
+/// Fairness, sealed rows and hidden boxes.
+pub fn private() -> Vec<Instance> {
+    let images = |name, file, reading| {
+        Instance::named(name).about("mnist/mnist_3x20_relu.onnx", Claims::Sealed(file, reading), PANEL_CLAIMS)
+    };
+    let adult = |name, claims, options| Instance::named(name).about("adult/income.onnx", claims, options);
+    let decisions = |name, rows| adult(name, Claims::People(rows), &["--publish-decisions", "--partial"]);
+    let fairness = &[
+        "--sensitive=sex=0,1",
+        "--sensitive=race_white+race_black+race_asian+race_native+race_other",
+        "--partial",
+    ];
+    vec![
+        adult("Adult, 100 people, 1,000 cases", Claims::Rows(PEOPLE), fairness),
+        images("100 sealed images", PANEL, &[]),
+        images("1,000 sealed images", "../graphs/cnn/thousand.npz", &["--pixel-range=-0.5,0.5"]),
+        decisions("1,000 sealed decisions", 1000),
+        decisions("10,000 sealed decisions", 10_000),
+        Instance::named("ACAS Xu, 64 boxes").about(
+            "acasxu/onnx/ACASXU_run2a_1_1_batch_2000.onnx",
+            Claims::Property("acasxu/vnnlib/prop_1.vnnlib".into()),
+            &["--split=64"],
+        ),
     ]
 }
 

@@ -27,6 +27,9 @@ struct Options {
     /// Measure convolutional and residual networks instead; most lie in the folder `graphs` beside the corpus
     #[arg(long, conflicts_with = "scale")]
     graphs: bool,
+    /// Measure fairness, sealed rows and hidden boxes instead; they need the corpus
+    #[arg(long, conflicts_with_all = ["scale", "graphs"])]
+    private: bool,
     /// Only the instances whose name contains this
     #[arg(long, value_name = "TEXT")]
     only: Option<String>,
@@ -51,6 +54,7 @@ fn main() -> Result<()> {
     let mut instances = match options {
         Options { scale: true, .. } => instances::scale(),
         Options { graphs: true, .. } => instances::graphs(),
+        Options { private: true, .. } => instances::private(),
         _ => instances::usual(),
     };
     instances.retain(|instance| has_corpus || !instance.needs_corpus());

@@ -16,8 +16,10 @@ pub struct Run {
 
 pub struct Ours {
     pub commit: Run,
+    pub seal: Option<Run>,
     pub prove: Run,
-    pub prove_one_thread: Run,
+    /// Not measured for sealed rows, which take long.
+    pub prove_one_thread: Option<Run>,
     pub verify: Run,
     /// Of WebAssembly alone, if there is a browser.
     pub browser: Option<Run>,
@@ -62,13 +64,20 @@ pub fn ours(files: &Files, folder: &Path, runs: u8) -> Result<Ours> {
         }
         run(panda("commit", &files.model).arg("-o").arg(&name))
     })?;
+    let seal = files.sealing.split_first().map(|(rows, options)| {
+        run(panda("seal", Path::new(rows)).args(options).arg("--like").arg(&commitment).arg("-o").arg(&name))
+    });
+    let seal = seal.transpose()?;
     let prove = |threads| {
         let mut command = panda("prove", &files.model);
         command.arg("--secret").arg(&secret).args(&files.claims).arg("-o").arg(&certificate).arg("--timings");
+        if seal.is_some() {
+            command.arg("--sealed").arg(name.with_extension("opening"));
+        }
         median(runs, || run(command.env("RAYON_NUM_THREADS", threads)))
     };
     // Rayon takes 0 to mean every core.
-    let (prove_one_thread, prove) = (prove("1")?, prove("0")?);
+    let (prove_one_thread, prove) = (seal.is_none().then(|| prove("1")).transpose()?, prove("0")?);
     let verify = median(runs, || run(panda("verify", &certificate).arg("--commitment").arg(&commitment)))?;
 
     let mut node = Command::new("node");
@@ -77,6 +86,7 @@ pub fn ours(files: &Files, folder: &Path, runs: u8) -> Result<Ours> {
     let browser = serde_json::from_str::<Option<(f64, f64)>>(&printed).context(printed)?;
     Ok(Ours {
         commit,
+        seal,
         prove,
         prove_one_thread,
         verify,

@@ -56,12 +56,16 @@ pub fn ours<'a>(rows: impl Iterator<Item = (&'a str, &'a Ours)> + Clone) {
         let browser = ours.browser.as_ref().map(|run| [seconds(run.seconds), megabytes(run.peak_bytes)]);
         let [browser_time, browser_memory] = browser.unwrap_or_else(|| ["no browser"; 2].map(String::from));
         let times =
-            [&ours.commit, &ours.prove, &ours.prove_one_thread, &ours.verify].map(|run| seconds(run.seconds));
+            [Some(&ours.commit), Some(&ours.prove), ours.prove_one_thread.as_ref(), Some(&ours.verify)];
+        let times = times.map(|run| run.map_or("-".into(), |run| seconds(run.seconds)));
         let sizes = [ours.certificate_bytes, ours.commitment_bytes].map(kibibytes);
         let memory = megabytes(ours.prove.peak_bytes.max(ours.commit.peak_bytes));
         [&[name.into()][..], &times, &[browser_time], &sizes, &[memory, browser_memory]].concat()
     };
     table(&header, rows.clone().map(figures));
+    for (name, seal) in rows.clone().filter_map(|(name, ours)| Some((name, ours.seal.as_ref()?))) {
+        println!("Sealing {name} takes {} and {}.\n", seconds(seal.seconds), megabytes(seal.peak_bytes));
+    }
 
     println!("The prover's time by phase.\n");
     let names = PHASES.map(|phase| phase.trim_start_matches("prove / "));
@@ -100,7 +104,7 @@ pub fn ratios(rows: &[(&str, &Ours, Figures)], side_by_side: bool) {
             name.to_string(),
             seconds(theirs.prove),
             ratio(theirs.prove, ours.prove.seconds),
-            ratio(theirs.prove, ours.prove_one_thread.seconds),
+            ours.prove_one_thread.as_ref().map_or("-".into(), |run| ratio(theirs.prove, run.seconds)),
             seconds(theirs.verify),
             ratio(theirs.verify, ours.verify.seconds),
             kibibytes(theirs.proof_bytes),
