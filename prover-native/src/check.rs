@@ -133,9 +133,6 @@ impl Check {
         let forecast = workflow::forecast_split(&assessor, claims, &findings)?;
         let pairs = claims.iter().zip(findings);
         let mut entries: Vec<_> = pairs.map(|(claim, found)| Entry::attacked(claim, &model, found)).collect();
-        if let Some(file) = table_file {
-            file.write(&counterexamples::table(&entries, &model, stated.set.features.as_deref())?)?;
-        }
         if self.searches() {
             let radii = workflow::max_radii(&assessor, claims, progress)?;
             entries
@@ -148,6 +145,9 @@ impl Check {
         }
         let depth = DepthReport::new(workload.demand(strategy.depth), others);
         let tally = Tally::new(&model, &stated.set, entries, options.by.as_deref())?;
+        if let Some(file) = table_file {
+            file.write(&counterexamples::table(&tally.claims, &model, stated.set.features.as_deref())?)?;
+        }
         Ok(Checked { tally, depth, publish_units: model.architecture.units.is_some(), forecast })
     }
 

@@ -153,7 +153,7 @@ fn same_exclusion(found: &Exclusion, wanted: &Exclusion, number: usize, wording:
 }
 
 fn same_centre(found: &Prediction, wanted: &Prediction, wording: Wording) -> Same {
-    same_count(found.point().len(), wanted.point().len(), "public inputs")?;
+    same_count(found.point().len(), wanted.point().len(), "inputs")?;
     for (input, (found, wanted)) in found.point().iter().zip(wanted.point()).enumerate() {
         same(found, wanted, || format!("the value of {}", wording.feature(input)), Number::to_string)?;
     }

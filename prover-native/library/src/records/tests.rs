@@ -1,5 +1,6 @@
 use std::path::Path;
 
+use panda_base::table::{Table, TableRow};
 use panda_verifier::{
     format::Fingerprint,
     statement::{Chain, Model, Tail},
@@ -7,6 +8,7 @@ use panda_verifier::{
 use zeroize::Zeroizing;
 
 use super::*;
+use crate::workflow::compare_with_seal;
 
 fn secret() -> Secret {
     let architecture = Chain { inputs: 2, hidden: vec![], outputs: 2, tail: Tail::None }.into();
@@ -56,4 +58,41 @@ fn shares_cover_every_part_once() {
     for text in ["0/3", "4/3", "1/0", "1", "a/b", "-1/2"] {
         assert!(text.parse::<Share>().is_err(), "{text}");
     }
+}
+
+#[test]
+fn an_opening_reads_back_and_any_damage_is_noticed() {
+    let row = TableRow {
+        name: "row 1".into(),
+        inputs: vec![3.into()],
+        label: Some(1.into()),
+        attributes: Vec::new(),
+    };
+    let (features, classes, columns, attributes) = Default::default();
+    let table = Table { input_shape: vec![1], features, columns, classes, attributes, rows: vec![row] };
+    let (path, opening) = (Path::new("a.opening"), crate::workflow::seal(table, &[], &()).unwrap());
+    let file = opening.encode();
+    let read = Opening::decode(path, &file).unwrap();
+    assert_eq!((**read.seed, &read.seal), (**opening.seed, &opening.seal));
+    assert_eq!((&read.rows[0].inputs[..], read.rows[0].label), (&[3.into()][..], Some(1.into())));
+    for place in (0..100).chain(file.len() - 100..file.len()) {
+        let mut damaged = file.to_vec();
+        damaged[place] ^= 1;
+        assert!(Opening::decode(path, &damaged).is_err(), "byte {place}");
+        assert!(Opening::decode(path, &file[..place]).is_err(), "cut at {place}");
+    }
+}
+
+#[test]
+fn an_opening_cannot_pass_other_rows_for_its_seals() {
+    let table = |cell: i32| {
+        let row =
+            TableRow { name: String::new(), inputs: vec![cell.into()], label: None, attributes: Vec::new() };
+        let (features, classes, columns, attributes) = Default::default();
+        Table { input_shape: vec![1], features, columns, classes, attributes, rows: vec![row] }
+    };
+    let mut opening = crate::workflow::seal(table(3), &[], &()).unwrap();
+    assert_eq!(compare_with_seal(table(3), &opening).unwrap(), None);
+    opening.rows = table(4).rows;
+    assert!(compare_with_seal(table(4), &opening).unwrap().unwrap().contains("commits to other rows"));
 }

@@ -17,8 +17,9 @@ use super::{
     rows::{Trace, gather_coded},
 };
 use crate::{
+    message::list,
     names::fold,
-    samples::{Role, own_shape},
+    samples::{LEFT_OUT, Role, own_shape},
 };
 
 const WITHOUT_A_MODEL: &str = "Without --like, every column is an input; name a public one that is not in \
@@ -111,7 +112,13 @@ pub fn read_table(
     let unused = trace.sources.iter().flat_map(|source| source.columns_as(Role::Unused));
     let left_out =
         unused.filter_map(|column| column.name.clone()).filter(|name| !table.attributes.contains(name));
-    Ok(ReadTable { left_out: left_out.collect(), table, public, notes })
+    let left_out: BTreeSet<String> = left_out.collect();
+    // The reader's own note would also list the columns that become public.
+    notes.retain(|note| !note.contains(LEFT_OUT));
+    notes.extend(
+        (!left_out.is_empty()).then(|| format!("{LEFT_OUT}: {}", list(&Vec::from_iter(left_out.clone())))),
+    );
+    Ok(ReadTable { left_out, table, public, notes })
 }
 
 /// The readers take their inputs from a model. Without a commitment, one layer stands in for the network.

@@ -34,7 +34,7 @@ fn the_bytes_of_a_graph_are_those_of_the_manual() {
         &[1, 0, 3, 2, 4, 1, 1, 1, 1, 0, 3, 2, 7, 9, 1, 0],
         &[1, 2, 1, 1, 0, 1, 1, 1, 0, 1, 7],
         &[1, 1, 1, 1, 1, 0, 7, 1, 1, 0, 1, 1, 1, 10, 0, 5],
-        &[0],
+        &[0, 0],
         &[2, 1, 105, 0, 0, 0],
     ];
     assert_eq!(Commitment::context(&model), expected.concat());
@@ -65,7 +65,7 @@ fn a_model_is_refused_in_any_version_but_its_own() {
     };
     // Two inputs and three outputs, with a stride that no chain has, or without.
     let as_graph =
-        |stride| [1, 1, 2, 0, 1, 1, 0, 1, stride, 1, 0, 1, 1, 1, 0, 1, 1, 1, 3, 0, 5, 0, 0, 1, 2, 0, 0, 0];
+        |stride| [1, 1, 2, 0, 1, 1, 0, 1, stride, 1, 0, 1, 1, 1, 0, 1, 1, 1, 3, 0, 5, 0, 0, 0, 1, 2, 0, 0, 0];
     // A hidden layer of ReLUs, or one that has no activation.
     let as_chain = |activation| [2, 1, 4, activation, 3, 0, 1, 2, 0, 0];
     assert_eq!([decode(Version::Two, &as_graph(2)), decode(Version::One, &as_chain(0))], [Ok(()), Ok(())]);

@@ -73,7 +73,11 @@ fn files_decode_to_what_was_encoded() {
         commitment.model.architecture.tail = tail;
         assert_eq!(Commitment::decode(&commitment.encode()), Ok(commitment));
     }
-    for scheme in [Scheme::Version1, Scheme::Version2 { depth: Depth::new(0) }, FULL] {
+    let too_new = Certificate { scheme: Scheme::Version1, ..certificate() }.encode();
+    assert!(Certificate::decode(&too_new).is_err(), "version 1 has no choice of categories");
+    let old = Certificate { scheme: Scheme::Version1, claims: set(vec![fair(); 4]), ..certificate() };
+    assert_eq!(Certificate::decode(&old.encode()), Ok(old));
+    for scheme in [Scheme::Version2 { depth: Depth::new(0) }, FULL] {
         let certificate = Certificate { scheme, ..certificate() };
         assert_eq!(Certificate::decode(&certificate.encode()), Ok(certificate));
     }
@@ -97,7 +101,10 @@ fn the_bytes_are_those_of_the_manual() {
     for (scheme, depth) in [(Scheme::Version1, &[][..]), (third, &[3]), (FULL, &[0x80, 1])] {
         let (claims, parts) = (claims.clone(), parts.clone());
         let file = Certificate { fingerprint: Fingerprint([7; 32]), scheme, claims, parts }.encode();
-        let body = [&[7; 32], depth, b"\0\x01\x05row 1", &claim, b"\x01\x01\x01\x01\x01p"].concat();
+        // Version 2 also says that the rows are not sealed, and have no annotations.
+        let (sealed, notes): (&[u8], &[u8]) = if depth.is_empty() { (&[], &[]) } else { (&[0], &[0, 0]) };
+        let body =
+            [&[7; 32], depth, sealed, b"\0\x01\x05row 1", &claim, notes, b"\x01\x01\x01\x01\x01p"].concat();
         assert_eq!(unpack(Kind::Certificate, &file), Ok((scheme.version(), body.as_slice())));
     }
 }

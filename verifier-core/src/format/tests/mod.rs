@@ -1,6 +1,7 @@
 mod architecture;
 mod files;
 mod schedule;
+mod seals;
 
 use super::Scheme;
 use crate::relations::Depth;

@@ -116,8 +116,10 @@ fn an_inverted_leaf_is_not_empty() {
         setting.case = Split { case: setting.case, boxes: 2, first_leaf: 0 }.leaf(0);
         assert_eq!(setting.rejects(&setting.attempt(&[])), !holds);
         let circuit = setting.circuit();
-        let is_blend = |each: &&Definition<Advice>| matches!(each.source, Source::Blend { .. });
-        let tensor = circuit.definitions.iter().filter(is_blend).nth(1).unwrap().tensor.number;
+        let half_widths = named(&circuit, STORED)[1];
+        let is_their_size =
+            |each: &Definition<Advice>| matches!(each.source, Source::Blend { of, .. } if of == half_widths);
+        let tensor = circuit.definitions.iter().position(is_their_size).unwrap();
         assert_eq!(cell(&setting.attempt(&[]).values[tensor], 0), I256::from(units(1.0)));
         assert!(setting.rejects(&setting.attempt(&[Lie { tensor, cell: 0, value: I256::ZERO }])));
     }
