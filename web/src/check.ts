@@ -1,4 +1,4 @@
-import { explainFault } from "./check/job.js";
+import { type Job, asSentence, explainFault } from "./check/job.js";
 import { load } from "./check/load.js";
 import { fileName, quote } from "./check/names.js";
 import { type NotValid, Obstacle, type Outcome, type Request, type Valid } from "./check/outcome.js";
@@ -8,25 +8,41 @@ import { run } from "./run.js";
 /** The smallest valid module: the magic number and the version. */
 const EMPTY_MODULE = new Uint8Array([0, 0x61, 0x73, 0x6d, 1, 0, 0, 0]);
 
+export interface Checked {
+  outcome: Outcome;
+  milliseconds: number;
+  /** The files as they were checked, if they were. */
+  job?: Job;
+}
+
 /** Fetches and verifies the files. Every way of failing is an outcome too. Downloading the files is not timed. */
-export async function check(
-  request: Request,
-  signal: AbortSignal,
-): Promise<{ outcome: Outcome; milliseconds: number }> {
+export async function check(request: Request, signal: AbortSignal): Promise<Checked> {
   try {
-    const fingerprint = expectedFingerprint(request);
+    const options = {
+      fingerprint: expected(request.fingerprint, "fingerprint"),
+      dataFingerprint: expected(request.dataFingerprint, "data fingerprint"),
+      by: request.by,
+    };
     await requireWebAssembly();
     const [commitment, certificate] = await Promise.all([
       load("commitment", request.commitment, signal),
       load("certificate", request.certificate, signal),
     ]);
-    const answer = await run({ commitment, certificate, fingerprint }, signal);
-    if ("error" in answer) throw new Obstacle("verifier", answer.error);
+    const job = { commitment, certificate, options };
+    const answer = await run(job, signal);
+    if ("error" in answer) throw new Obstacle(answer.cause, answer.error);
     const { result, milliseconds } = answer;
-    return { outcome: result.valid ? accept(result) : explain(result, request), milliseconds };
+    return { outcome: result.valid ? accept(result) : explain(result, request), milliseconds, job };
   } catch (error) {
     return { outcome: unchecked(error), milliseconds: 0 };
   }
+}
+
+/** The report by another column, or why there is none. Nothing is fetched again, so the verdict still fits it. */
+export async function regroup(job: Job, by: string, signal: AbortSignal): Promise<Report | string> {
+  const answer = await run({ ...job, options: { ...job.options, by } }, signal);
+  if ("error" in answer) return answer.error;
+  return answer.result.valid ? answer.result : asSentence(answer.result.reason);
 }
 
 function accept(report: Report): Valid {
@@ -39,12 +55,12 @@ function unchecked(error: unknown): NotValid {
 }
 
 /** An empty one is refused too: it is what a broken template gives, and must not switch the comparison off. */
-function expectedFingerprint({ fingerprint }: Request): string | undefined {
+function expected(fingerprint: string | undefined, name: string): string | undefined {
   if (fingerprint === undefined) return undefined;
   if (/^[0-9a-f]{64}$/i.test(fingerprint.trim())) return fingerprint.trim();
   throw new Obstacle(
     "fingerprint",
-    `The expected fingerprint ${quote(fingerprint)} is not 64 hexadecimal digits.`,
+    `The expected ${name} ${quote(fingerprint)} is not 64 hexadecimal digits.`,
   );
 }
 
@@ -61,6 +77,5 @@ async function requireWebAssembly(): Promise<void> {
 function explain({ verdict, cause, reason, file }: Failure, request: Request): NotValid {
   const name = file && fileName(request[file]);
   const named = name ? reason.replace(":", () => ` ${quote(name)}:`) : reason;
-  const message = `${named.charAt(0).toUpperCase()}${named.slice(1)}.`;
-  return { verdict: verdict === "rejected" ? "rejected" : "unchecked", cause, message };
+  return { verdict: verdict === "rejected" ? "rejected" : "unchecked", cause, message: asSentence(named) };
 }

@@ -16,6 +16,7 @@ const byId = <Type extends HTMLElement>(id: string): Type => document.getElement
 const result = byId("result");
 const picker = byId<HTMLInputElement>("picker");
 const expected = byId<HTMLInputElement>("fingerprint");
+const expectedData = byId<HTMLInputElement>("data-fingerprint");
 const viewer = new Viewer(result);
 
 let chosen: Pair = {};
@@ -45,7 +46,11 @@ function withdraw(): void {
 function checkChosen(): void {
   withdraw();
   if (chosen.commitment && chosen.certificate) {
-    show({ ...chosen, fingerprint: expected.value.trim() || undefined });
+    show({
+      ...chosen,
+      fingerprint: expected.value.trim() || undefined,
+      dataFingerprint: expectedData.value.trim() || undefined,
+    });
   }
 }
 
@@ -101,7 +106,7 @@ function refuseSecond(role: Role): void {
 
 function showExample(certificate: Promise<Source>): void {
   void whenReady(certificate, (certificate) => {
-    expected.value = "";
+    expected.value = expectedData.value = "";
     choose({ ...EXAMPLE, certificate });
     checkChosen();
   });
@@ -122,13 +127,17 @@ async function alteredExample(): Promise<Source> {
 function followLink(): void {
   const query = new URLSearchParams(location.search);
   // Two fingerprints make a malformed one, where `get` would silently drop the second.
-  expected.value = query.getAll("fingerprint").join();
+  const given = (name: string): string | undefined =>
+    query.has(name) ? query.getAll(name).join() : undefined;
+  const [fingerprint, dataFingerprint, by] = ["fingerprint", "data-fingerprint", "by"].map(given);
+  expected.value = fingerprint ?? "";
+  expectedData.value = dataFingerprint ?? "";
   const repeated = ROLES.find((role) => query.getAll(role).length > 1);
   if (repeated) return refuseSecond(repeated);
   const [commitment, certificate] = ROLES.map((role) => query.get(role) ?? undefined);
   choose({ commitment, certificate });
   if (commitment === undefined && certificate === undefined) return;
-  show({ ...chosen, fingerprint: query.has("fingerprint") ? expected.value : undefined });
+  show({ ...chosen, fingerprint, dataFingerprint, by });
 }
 
 byId("needs-script").remove();
@@ -136,11 +145,11 @@ byId("choose").onclick = () => picker.click();
 byId("example").onclick = () => showExample(Promise.resolve(EXAMPLE.certificate));
 byId("altered").onclick = () => showExample(alteredExample());
 // Not `change`, which leaves the old verdict beside the new text until the field loses the focus.
-expected.oninput = (event) => {
+expected.oninput = expectedData.oninput = (event) => {
   checkChosen();
   if ((event as InputEvent).inputType === "insertFromPaste") focusResult();
 };
-expected.onkeydown = ({ key }) => {
+expected.onkeydown = expectedData.onkeydown = ({ key }) => {
   if (key === "Enter") focusResult();
 };
 picker.onchange = () => {

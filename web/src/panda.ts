@@ -17,7 +17,38 @@ export interface Report {
   model: Model;
   /** Names that came with the claims alone, and are only the owner's word. */
   claimed_features?: string[];
+  /** Names the seal, if the rows are sealed. Compare it with one from whoever holds the data. */
+  data_fingerprint?: string;
+  /** The columns that a seal makes public for each of its shuffled rows. */
+  public_columns?: string[];
+  /** The column that `groups` follow: the one asked for, or else the first that was made public for it. */
+  by?: string;
+  /** In the order of their names. */
+  groups?: Group[];
+  /** The greatest differences between two groups, if two or more have rates. */
+  gaps?: { demographic_parity: Rate; equalised_odds?: Rate };
+  /** Sentences to show with the groups, on what they mean and whose word they are. */
+  group_scope?: string[];
   claims: Claim[];
+}
+
+/** The rows with one value in a column. It has rates if the claims state a binary model's decisions. */
+export interface Group {
+  name: string;
+  certified: number;
+  total: number;
+  /** The share of its rows that get class 1. */
+  selection_rate?: Rate;
+  /** The same among the rows whose true label is public and 1. */
+  true_positive_rate?: Rate;
+  /** The same among those whose true label is 0. */
+  false_positive_rate?: Rate;
+}
+
+/** A share from 0 to 1 that lies in this range, whatever the rows that are not certified get. */
+export interface Rate {
+  low: number;
+  high: number;
 }
 
 /** The proof is `rejected`, or a file is `unreadable`. */
@@ -48,6 +79,8 @@ export interface Model {
   features?: string[];
   classes?: string[];
   columns?: Column[];
+  /** The exponents of the powers of two that the committed network counts in. Claims are not in these units. */
+  units?: { inputs: number[]; biases: number; outputs: number };
 }
 
 /** A column of a table that reaches the network in a code. */
@@ -71,13 +104,20 @@ export interface Claim {
   label_name?: string;
   target?: number;
   threshold?: number;
+  /** If present, the claim is about no class: each output stays within this distance of one value. */
+  within?: number;
+  /** That value, unless it is hidden. */
+  value?: number;
   norm?: "inf" | "2";
   radius?: number;
   clip?: [number, number];
+  /** A sealed row has none. */
   centre?: number[];
   radii?: { feature: number; radius: number }[];
   sensitive?: Sensitive[];
   cases?: Case[];
+  /** The number of hidden boxes that each case was split into, if it was split. */
+  boxes?: number;
 }
 
 export type Sensitive =
@@ -93,19 +133,31 @@ export interface Case {
   unsafe_regions: string[][];
 }
 
-/**
- * Checks a certificate against a commitment, on the calling thread. Resolves to the JSON of `panda verify`.
- * With a `fingerprint`, a proof about a model with another one is rejected.
- */
+export interface Options {
+  /** A proof about a model with another fingerprint is rejected. */
+  fingerprint?: string;
+  /** So is a proof about any rows but those of the seal with this fingerprint. */
+  dataFingerprint?: string;
+  /** The column to group the rows by. If they cannot be, the promise rejects with an error whose `cause` is `by`. */
+  by?: string;
+}
+
+const OPTIONS = ["fingerprint", "dataFingerprint", "by"];
+
+/** Checks a certificate against a commitment, on the calling thread. Resolves to the JSON of `panda verify`. */
 export async function verify(
   commitment: ArrayBuffer | ArrayBufferView,
   certificate: ArrayBuffer | ArrayBufferView,
-  options: { fingerprint?: string } = {},
+  options: Options = {},
 ): Promise<Report | Failure> {
   // Copied before the first `await`, since the caller may then reuse its buffers.
   const files = [copy(commitment, "commitment"), copy(certificate, "certificate")] as const;
-  const fingerprint = fingerprintOf(options);
-  return withInstance((bindings) => bindings.verify(...files, fingerprint));
+  const { fingerprint, dataFingerprint, by } = checked(options);
+  const result = await withInstance((bindings) =>
+    bindings.verify(...files, fingerprint, dataFingerprint, by),
+  );
+  if (typeof result === "string") throw new Error(`the rows cannot be grouped: ${result}`, { cause: "by" });
+  return result;
 }
 
 /** Unlike `instanceof`, this also knows the objects of another frame or context. */
@@ -121,12 +173,13 @@ function copy(bytes: ArrayBuffer | ArrayBufferView, name: string): Uint8Array {
 }
 
 /** A misspelt option must not switch the comparison off. */
-function fingerprintOf(options: { fingerprint?: string }): string | undefined {
-  if (isOfClass(options, "Object") && Object.keys(options).every((key) => key === "fingerprint")) {
-    const { fingerprint } = options;
-    if (fingerprint === undefined || typeof fingerprint === "string") return fingerprint;
+function checked(options: Options): Options {
+  if (isOfClass(options, "Object") && Object.keys(options).every((key) => OPTIONS.includes(key))) {
+    const { fingerprint, dataFingerprint, by } = options;
+    const isText = (value: unknown): boolean => value === undefined || typeof value === "string";
+    if ([fingerprint, dataFingerprint, by].every(isText)) return { fingerprint, dataFingerprint, by };
   }
-  throw new TypeError('the options must look like { fingerprint: "..." }');
+  throw new TypeError('the options must look like { fingerprint: "...", dataFingerprint: "...", by: "..." }');
 }
 
 type Bindings = ReturnType<typeof newBindings>;

@@ -1,4 +1,4 @@
-import { check } from "./check.js";
+import { check, regroup } from "./check.js";
 import type { Outcome, Request } from "./check/outcome.js";
 import { Panel } from "./view/panel.js";
 
@@ -21,16 +21,24 @@ export class Viewer {
   }
 
   async check(request: Request): Promise<void> {
-    this.cancel();
-    const { signal } = (this.#current = new AbortController());
+    const signal = this.#begin();
     this.#panel.showProgress();
-    const { outcome, milliseconds } = await check(request, signal);
+    const { outcome, milliseconds, job } = await check(request, signal);
     if (signal.aborted) return;
     // Ends a download that the other file's failure left running.
     this.cancel();
-    this.#panel.showOutcome(outcome, request, milliseconds, () => void this.check(request));
+    this.#panel.showOutcome(outcome, request, milliseconds, {
+      retry: () => void this.check(request),
+      regroup: async (by) => job && regroup(job, by, this.#begin()).catch(() => undefined),
+    });
     this.host.dispatchEvent(
       new CustomEvent<Outcome>("panda-result", { detail: outcome, bubbles: true, composed: true }),
     );
+  }
+
+  /** Only one piece of work runs at a time. */
+  #begin(): AbortSignal {
+    this.cancel();
+    return (this.#current = new AbortController()).signal;
   }
 }

@@ -18,7 +18,14 @@ const BaseElement = globalThis.HTMLElement ?? Object;
 
 /** `<panda-verifier commitment="URL" certificate="URL" fingerprint="HEX">`, around a plain link. */
 class PandaVerifier extends BaseElement {
-  static readonly observedAttributes = ["commitment", "certificate", "fingerprint", "manual"];
+  static readonly observedAttributes = [
+    "commitment",
+    "certificate",
+    "fingerprint",
+    "data-fingerprint",
+    "by",
+    "manual",
+  ];
 
   readonly #viewer = new Viewer(this);
   readonly #onScreen = new IntersectionObserver((entries) => {
@@ -55,6 +62,8 @@ class PandaVerifier extends BaseElement {
       commitment: this.#address("commitment"),
       certificate: this.#address("certificate"),
       fingerprint: this.getAttribute("fingerprint") ?? undefined,
+      dataFingerprint: this.getAttribute("data-fingerprint") ?? undefined,
+      by: this.getAttribute("by") ?? undefined,
     });
   }
 

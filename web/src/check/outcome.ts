@@ -9,6 +9,8 @@ export interface Request {
   commitment?: Source;
   certificate?: Source;
   fingerprint?: string;
+  dataFingerprint?: string;
+  by?: string;
 }
 
 export interface Valid {

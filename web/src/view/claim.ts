@@ -2,7 +2,7 @@ import type { Case, Claim, Report } from "../panda.js";
 import { type Child, element, fill, foreign, note, sentence } from "./dom.js";
 import { featureTable } from "./features.js";
 import { type Layout, imageLayout, picture, scaleOf } from "./image.js";
-import { decimal } from "./numbers.js";
+import { count, decimal, sum } from "./numbers.js";
 import { Pager } from "./pager.js";
 import { type Region, regionAround, regionOfCase } from "./region.js";
 
@@ -27,9 +27,34 @@ export function claimDetail(claim: Claim, report: Report): Child[] {
     ),
     element("p", { class: "statement" }, ...sentence(claim.statement)),
     !claim.certified && note("The proof shows nothing about this claim: it may be true or false."),
+    claim.certified && claim.within !== undefined && outputRange(claim.within, claim, report),
+    claim.boxes !== undefined && splitting(claim.boxes),
+    report.data_fingerprint && note("The row is sealed. Its number is its place in the seal's secret order."),
     claim.centre && inputs(regionAround(claim.centre, claim), claim, report),
     claim.cases && cases(claim.cases, claim, report),
   ];
+}
+
+/** What the distance amounts to. A value that is not shown may be any, so only the spread follows from it. */
+function outputRange(within: number, { value }: Claim, { model }: Report): HTMLElement {
+  const output = model.layers.at(-1)?.width === 1 ? "the output" : "each output";
+  if (value === undefined) {
+    const spread = `So ${output} moves by at most ${decimal(2 * within)} over these inputs.`;
+    return element("p", { class: "range" }, `${spread} Nothing shows where it lies, or that it is right.`);
+  }
+  const [low, high] = [decimal(sum(value, -within)), decimal(sum(value, within))];
+  return element(
+    "p",
+    { class: "range" },
+    `So ${output} lies between ${low} and ${high} for all these inputs.`,
+  );
+}
+
+function splitting(boxes: number): HTMLElement {
+  return note(
+    `The proof splits each case of this claim into ${count(boxes)} boxes, and shows that they cover it. `,
+    "Only their number is public. The claim is neither weaker nor stronger for it.",
+  );
 }
 
 function inputs(region: Region, claim: Claim, report: Report): HTMLElement {

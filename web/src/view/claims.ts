@@ -2,7 +2,7 @@ import type { Claim, Report } from "../panda.js";
 import { claimDetail, standing } from "./claim.js";
 import { type Child, button, element, fill, foreign, section } from "./dom.js";
 import { type Layout, imageLayout, picture, scaleOf } from "./image.js";
-import { count } from "./numbers.js";
+import { count, decimal } from "./numbers.js";
 import { Pager } from "./pager.js";
 
 const TILES_A_PAGE = 48;
@@ -83,15 +83,37 @@ function tile(claim: Claim, layout: Layout): Child[] {
   return [
     picture(centre, layout, claim.clip ?? scaleOf(centre, centre)),
     element("span", { class: "mark", "aria-hidden": "true" }, certified ? "✓" : "?"),
-    element("span", { class: "unseen" }, standing(claim), " ", foreign(claim.name), ", class "),
-    className(claim),
+    element(
+      "span",
+      { class: "unseen" },
+      standing(claim),
+      " ",
+      foreign(claim.name),
+      claim.label === undefined ? " " : ", class ",
+    ),
+    claim.label === undefined ? claim.value !== undefined && foreign(decimal(claim.value)) : className(claim),
   ];
 }
 
 function row(claim: Claim): Child[] {
-  const decision =
-    claim.label !== undefined && element("span", { class: "note" }, "class ", className(claim));
-  return [standing(claim), " ", foreign(claim.name), " ", decision];
+  const words = [subject(claim), claim.boxes === undefined ? [] : [`in ${count(claim.boxes)} boxes`]];
+  const parts = words
+    .filter((part) => part.length > 0)
+    .flatMap((part) => [", ", ...part])
+    .slice(1);
+  return [
+    standing(claim),
+    " ",
+    foreign(claim.name),
+    " ",
+    parts.length > 0 && element("span", { class: "note" }, ...parts),
+  ];
+}
+
+/** The class or the value that a claim is about, if that is public. */
+function subject(claim: Claim): Child[] {
+  if (claim.label !== undefined) return ["class ", className(claim)];
+  return claim.value === undefined ? [] : [`value ${decimal(claim.value)}`];
 }
 
 function className({ label, label_name }: Claim): HTMLElement {

@@ -30,6 +30,11 @@ export function section(heading: string, ...children: Child[]): HTMLElement {
   return element("section", {}, element("h3", {}, heading), ...children);
 }
 
+/** One entry of a `<dl>`. */
+export function fact(name: string, ...value: Child[]): HTMLElement[] {
+  return [element("dt", {}, name), element("dd", {}, ...value)];
+}
+
 export function note(...children: Child[]): HTMLElement {
   return element("p", { class: "note" }, ...children);
 }

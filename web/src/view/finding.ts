@@ -1,6 +1,6 @@
 import type { Report } from "../panda.js";
 import { element, note, sentence } from "./dom.js";
-import { count } from "./numbers.js";
+import { count, share } from "./numbers.js";
 
 /** What was certified, with a bar for the share. It holds the owner's names, so it stays out of the banner. */
 export function finding(report: Report): HTMLElement {
@@ -20,12 +20,11 @@ function bar(report: Report): HTMLElement {
   const filled = element("div", {});
   // A content security policy forbids the attribute, but not the property.
   filled.style.width = `${percent}%`;
-  const share = percent === 0 && certified > 0 ? "Under 1%" : `${percent}%`;
   const without = report.distinct && `, without repeats (${count(certified)} of ${count(total)})`;
   return element(
     "div",
     { class: "share" },
     element("div", { class: "bar", "aria-hidden": "true" }, filled),
-    element("p", {}, element("strong", {}, share), " certified", without),
+    element("p", {}, element("strong", {}, share({ certified, total })), " certified", without),
   );
 }

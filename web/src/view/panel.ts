@@ -2,14 +2,23 @@ import type { Outcome, Request, Valid } from "../check/outcome.js";
 import theme from "../theme.css";
 import { claimsSection } from "./claims.js";
 import claimStyles from "./claims.css";
+import { dataSection } from "./data.js";
 import { type Child, button, element, fill, sentence } from "./dom.js";
 import { elsewhereSection, limitsSection, modelSection } from "./facts.js";
 import { finding } from "./finding.js";
 import findingStyles from "./finding.css";
+import { type Regroup, groupsSection } from "./groups.js";
+import groupStyles from "./groups.css";
 import { type State, icon } from "./icons.js";
 import panelStyles from "./panel.css";
 
 const SHORT_FINGERPRINT = 16;
+
+/** What a reader can ask for once a check has ended. */
+interface Actions {
+  retry: () => void;
+  regroup: Regroup;
+}
 
 let sheet: CSSStyleSheet | undefined;
 
@@ -17,7 +26,7 @@ let sheet: CSSStyleSheet | undefined;
 function styles(): CSSStyleSheet {
   if (!sheet) {
     sheet = new CSSStyleSheet();
-    sheet.replaceSync(theme + panelStyles + findingStyles + claimStyles);
+    sheet.replaceSync(theme + panelStyles + findingStyles + claimStyles + groupStyles);
   }
   return sheet;
 }
@@ -41,8 +50,8 @@ export class Panel {
     this.#show("checking", "Checking…", ["Your browser is fetching the files and checking the proof."]);
   }
 
-  showOutcome(outcome: Outcome, request: Request, milliseconds: number, retry: () => void): void {
-    if ("report" in outcome) return this.#showValid(outcome, request, milliseconds);
+  showOutcome(outcome: Outcome, request: Request, milliseconds: number, { retry, regroup }: Actions): void {
+    if ("report" in outcome) return this.#showValid(outcome, request, milliseconds, regroup);
     const elsewhere = elsewhereSection(request);
     if (outcome.verdict === "rejected") {
       this.#show(
@@ -57,20 +66,24 @@ export class Panel {
     }
   }
 
-  #showValid({ verdict, report }: Valid, request: Request, milliseconds: number): void {
+  #showValid({ verdict, report }: Valid, request: Request, milliseconds: number, regroup: Regroup): void {
     const share = report.certified > 0 ? "partly certified" : "nothing certified";
     const heading = verdict === "verified" ? "Verified" : `Valid proof, ${share}`;
-    const model = request.fingerprint ? "the expected model," : "model";
-    const checked = `Your browser checked the proof, for ${model} ${report.fingerprint.slice(0, SHORT_FINGERPRINT)}…`;
+    const model = named("model", report.fingerprint, request.fingerprint);
+    const data =
+      report.data_fingerprint && named("sealed data", report.data_fingerprint, request.dataFingerprint);
+    const checked = `Your browser checked the proof, for ${model}${data ? ` and ${data}` : ""}`;
     this.#show(
       report.certified > 0 ? verdict : "empty",
       heading,
       [checked],
       finding(report),
+      groupsSection(report, regroup),
+      dataSection(report, Boolean(request.dataFingerprint)),
       claimsSection(report),
       modelSection(report, milliseconds, Boolean(request.fingerprint)),
-      limitsSection(),
-      elsewhereSection(request, report.fingerprint),
+      limitsSection(report),
+      elsewhereSection(request, report),
     );
   }
 
@@ -87,6 +100,10 @@ export class Panel {
     fill(this.#banner, icon(state), text);
     fill(this.#body, ...body);
   }
+}
+
+function named(noun: string, fingerprint: string, expected?: string): string {
+  return `${expected ? `the expected ${noun},` : noun} ${fingerprint.slice(0, SHORT_FINGERPRINT)}…`;
 }
 
 /** The slot shows the plain link that the widget was wrapped around. */
