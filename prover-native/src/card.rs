@@ -15,13 +15,15 @@ use super::{
     Status,
     console::{Console, count},
     progress::with_progress,
+    tally::unusable_column,
     verify::{Against, Verdict},
 };
 
 const EXAMPLES: &str = "\
 Examples:
   panda card test.cert --commitment model.commitment -o card --serve
-  panda card *.cert --commitment model.commitment -o card --url https://example.org/card/";
+  panda card *.cert --commitment model.commitment -o card --url https://example.org/card/
+  panda card patients.cert --commitment model.commitment --seal patients.seal --by sex -o card";
 
 /// Verify certificates, then write a folder to publish: viewer, files, badge and snippets
 #[derive(Args)]
@@ -40,6 +42,10 @@ pub struct Card {
     /// The model's name on the page and in the snippets
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
+
+    /// Show counts and rates for each value of this column, in the certificates that have it
+    #[arg(long, value_name = "COLUMN")]
+    by: Option<String>,
 
     /// Where the folder will be published, for the snippets' links
     #[arg(long)]
@@ -65,6 +71,7 @@ impl Card {
         if let Err(error) = self.verify_all(&commitment, &mut verified, console)? {
             return self.against.refuse(&self.certificates[verified.len()], &error, console);
         }
+        let ungrouped = self.by.as_deref().map(|column| group_all(&mut verified, column)).transpose()?;
         let card = card::Card {
             commitment: &commitment,
             certificates: &verified,
@@ -85,6 +92,7 @@ impl Card {
             let certificates = count(verified.len(), "certificate");
             let mut lines = vec![format!("Verified {certificates}, and wrote:")];
             lines.extend(files.iter().map(|file| format!("  {file}")));
+            lines.extend(ungrouped.into_iter().flatten());
             lines.extend(card.advice());
             lines.push(match &address {
                 Some(address) => format!("Preview at {address} (Ctrl-C ends it)"),
@@ -114,7 +122,7 @@ impl Card {
             for path in &self.certificates {
                 let bytes = panda_files::read(path)?.to_vec();
                 match verifier.verify(&bytes) {
-                    Ok(report) => verified.push(Verified { path: path.clone(), bytes, report }),
+                    Ok(report) => verified.push(Verified { path: path.clone(), bytes, report, by: None }),
                     Err(error) => return Ok(Err(error)),
                 }
                 progress.advance(1);
@@ -122,4 +130,19 @@ impl Card {
             Ok(Ok(()))
         })
     }
+}
+
+/// A card may mix rows with properties, so one certificate with the column is enough. Gives a line for each other.
+fn group_all(verified: &mut [Verified], column: &str) -> Result<Vec<String>> {
+    let mut causes = Vec::new();
+    for certificate in verified.iter_mut() {
+        match certificate.report.group_by(column) {
+            Ok(()) => certificate.by = Some(column.into()),
+            Err(cause) => causes.push(format!("{}: {cause}", certificate.path.display())),
+        }
+    }
+    if causes.len() == verified.len() {
+        return Err(unusable_column(causes.join("; ")));
+    }
+    Ok(causes.iter().map(|cause| format!("--by does not apply to {cause}.")).collect())
 }

@@ -1,7 +1,9 @@
 //! A model card: a folder to publish, with the viewer, the files, a badge and snippets that link to it.
 
 mod address;
+mod chart;
 mod folder;
+mod groups;
 mod host;
 mod preview;
 #[cfg(test)]
@@ -33,6 +35,8 @@ pub struct Verified {
     pub path: PathBuf,
     pub bytes: Vec<u8>,
     pub report: Report,
+    /// The column that the report was grouped by on request, which the widget must then ask for too.
+    pub by: Option<String>,
 }
 
 pub struct Card<'a> {
@@ -58,16 +62,19 @@ impl Card<'_> {
             title: self.title,
             fingerprint: first.report.fingerprint,
             architecture: &first.report.model.description,
-            certificates: named().map(|(name, certificate)| (name, &certificate.report)).collect(),
+            certificates: named().collect(),
             card: self.address()?,
             viewer: viewer.address,
         };
         let (page, markdown, html) = (text.page(), text.markdown(), text.html());
+        let charts: Vec<_> =
+            named().filter_map(|(name, one)| groups::chart_file(name, &one.report)).collect();
         let attributes = Host::of(&text.card).map(|host| host.attributes(folder)).transpose()?;
 
         let mut files = vec![(COMMITMENT, self.commitment)];
         files.extend(attributes.as_ref().map(|rules| (host::ATTRIBUTES, rules.as_bytes())));
         files.extend(named().map(|(name, certificate)| (name, certificate.bytes.as_slice())));
+        files.extend(charts.iter().map(|(name, picture)| (name.as_str(), picture.as_bytes())));
         files.extend(viewer.files.iter().map(|(name, bytes)| (*name, bytes.as_slice())));
         files.extend([
             (BADGE, include_bytes!("badge.svg").as_slice()),

@@ -2,7 +2,7 @@
 
 use panda_verifier::{format::Fingerprint, report::Report, statement::escape};
 
-use super::{BADGE, COMMITMENT, PAGE, address::Address};
+use super::{BADGE, COMMITMENT, PAGE, Verified, address::Address, groups};
 
 /// Marks a page as ours, and so as one that may be replaced.
 pub(super) const GENERATOR: &str = r#"<meta name="generator" content="panda card" />"#;
@@ -14,7 +14,7 @@ pub(super) struct Text<'a> {
     pub fingerprint: Fingerprint,
     pub architecture: &'a str,
     /// Each with its published name.
-    pub certificates: Vec<(&'a str, &'a Report)>,
+    pub certificates: Vec<(&'a str, &'a Verified)>,
     pub card: Address,
     pub viewer: Address,
 }
@@ -67,7 +67,9 @@ weights stay private. Checking it here needs JavaScript, and a web server rather
     pub fn markdown(&self) -> String {
         let Self { card, fingerprint, .. } = self;
         let model = self.title.map_or("this model".into(), markdown_text);
-        let certificates = self.certificates.iter().map(|(name, report)| self.list_item(name, report));
+        let certificates = self.certificates.iter().map(|(name, one)| self.list_item(name, &one.report));
+        let tables =
+            self.certificates.iter().filter_map(|(name, one)| groups::markdown(name, &one.report, card));
         format!(
             "## PANDA certificates\n\n\
              [![PANDA proof: check it in your browser]({card}{BADGE})]({card}{PAGE})\n\n\
@@ -77,9 +79,10 @@ weights stay private. Checking it here needs JavaScript, and a web server rather
              Architecture: {}.\n\n\
              Fingerprint of [the commitment]({card}{COMMITMENT}): `{fingerprint}`\n\n\
              The owner chose the claims, their inputs and all names. \
-             A certificate does not show that a service runs this model, or anything about other inputs.\n",
+             A certificate does not show that a service runs this model, or anything about other inputs.\n{}",
             certificates.collect::<String>(),
             self.architecture,
+            tables.collect::<String>(),
         )
     }
 
@@ -91,8 +94,18 @@ weights stay private. Checking it here needs JavaScript, and a web server rather
             let sentences: Vec<_> = report.scope.iter().map(|sentence| markdown_sentence(sentence)).collect();
             item += &format!("  - {}\n", sentences.join(" "));
         }
+        if let Some(data) = report.data_fingerprint {
+            item += &format!(
+                "  - Fingerprint of the sealed data: `{data}`. The owner chose this seal; compare it with the \
+                 one that the data's holder published.\n"
+            );
+        }
         for claim in report.claims.iter().take(CLAIMS_LISTED) {
-            let standing = if claim.certified { "" } else { " (not certified)" };
+            let standing = match (claim.certified, claim.boxes) {
+                (false, _) => " (not certified)".into(),
+                (true, Some(boxes)) => format!(" (proved in {boxes} hidden boxes)"),
+                (true, None) => String::new(),
+            };
             item += &format!(
                 "  - Claim {}{standing}: {}\n",
                 code_span(&claim.name),
@@ -106,11 +119,15 @@ weights stay private. Checking it here needs JavaScript, and a web server rather
     }
 
     fn widgets(&self, folder: &Address, link: impl Fn(&str) -> String) -> String {
-        let widget = |&(name, _): &(&str, _)| {
+        let widget = |&(name, Verified { report, by, .. }): &(&str, &Verified)| {
+            let data = report.data_fingerprint.map(|data| format!("\n  data-fingerprint=\"{data}\""));
+            let by = by.as_deref().map(|column| format!(" by=\"{}\"", attribute(column)));
             format!(
                 "<panda-verifier commitment=\"{folder}{COMMITMENT}\" certificate=\"{folder}{name}\"\n  \
-                 fingerprint=\"{}\">\n  {}\n</panda-verifier>\n",
+                 fingerprint=\"{}\"{}{}>\n  {}\n</panda-verifier>\n",
                 self.fingerprint,
+                data.unwrap_or_default(),
+                by.unwrap_or_default(),
                 link(name)
             )
         };
@@ -118,12 +135,18 @@ weights stay private. Checking it here needs JavaScript, and a web server rather
     }
 }
 
-fn html_text(text: &str) -> String {
+/// The browser must read back the very name, so nothing is spelt out here as it is in text.
+fn attribute(text: &str) -> String {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || " _-.".contains(c);
+    text.chars().map(|c| if is_plain(c) { c.into() } else { format!("&#{};", u32::from(c)) }).collect()
+}
+
+pub(super) fn html_text(text: &str) -> String {
     escape(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 /// A left-to-right mark follows each quoted name that may run the other way, and so could reorder what follows it.
-fn markdown_sentence(text: &str) -> String {
+pub(super) fn markdown_sentence(text: &str) -> String {
     let write = |(index, part): (usize, &str)| match (index % 2, part.is_ascii()) {
         (0, _) => markdown_text(part),
         (_, true) => format!("\"{}\"", markdown_text(part)),
