@@ -78,6 +78,10 @@ export async function nextResult(page) {
 
 export const faults = (page) => page.evaluate(() => window.faults);
 export const textOf = (page, selector) => page.locator(selector).innerText();
+export const cellsOf = (page, selector) =>
+  page
+    .locator(selector)
+    .evaluateAll((rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent)));
 export const heading = (page) => textOf(page, ".banner h2");
 
 /** An element's characters from left to right, as they are drawn on its one line. */

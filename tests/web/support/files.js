@@ -42,9 +42,9 @@ const readPair = (stem) => ({
 
 export const example = readPair(join(DIST, "example"));
 
-export function nativeVerdict({ commitment, certificate }) {
+export function nativeVerdict({ commitment, certificate }, ...options) {
   const files = [write("asked.cert", certificate), "--commitment", write("asked.commitment", commitment)];
-  const { status, stdout } = panda("verify", ...files, "--json");
+  const { status, stdout } = panda("verify", ...files, ...options, "--json");
   return { status, json: stdout && JSON.parse(stdout) };
 }
 

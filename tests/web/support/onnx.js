@@ -79,3 +79,15 @@ export function imageModel() {
     port(12, "y", 2),
   ]);
 }
+
+/** One affine layer, with a row of weights for each input. */
+export function linearModel(rows, biases) {
+  return model([
+    node("Gemm", ["x", "w", "b"], "y"),
+    field(2, "linear"),
+    tensor("w", [rows.length, biases.length], rows.flat()),
+    tensor("b", [biases.length], biases),
+    port(11, "x", rows.length),
+    port(12, "y", biases.length),
+  ]);
+}

@@ -52,6 +52,15 @@ export async function serveDuring(test, options) {
   return site;
 }
 
+/** A link to the page, on a strict host that also has these two files. */
+export async function linkTo(test, { commitment, certificate }, query = {}) {
+  const site = await serveDuring(test, {
+    headers: STRICT,
+    routes: { "m.commitment": commitment, "m.cert": certificate },
+  });
+  return site.link({ commitment: "m.commitment", certificate: "m.cert", ...query });
+}
+
 /** A site's own page, around `body`. */
 export function hostPage(body, script = "widget.js") {
   const head = `<title>Host</title><link rel="icon" href="icon.svg"><script type="module" src="${script}"></script>`;
