@@ -52,7 +52,7 @@ function outputRange(within: number, { value }: Claim, { model }: Report): HTMLE
 
 function splitting(boxes: number): HTMLElement {
   return note(
-    `The proof splits each case of this claim into ${count(boxes)} boxes, and shows that they cover it. `,
+    `The proof cuts each region of this claim's inputs into ${count(boxes)} boxes, and shows that they cover it. `,
     "Only their number is public. The claim is neither weaker nor stronger for it.",
   );
 }

@@ -21,7 +21,7 @@ function panel(groups: Group[], { title, meaning, of }: Measure): HTMLElement {
       "p",
       {},
       foreign(group.name),
-      element("span", {}, measured?.short ?? "no such rows"),
+      element("span", {}, measured?.inChart ?? "no such rows"),
     );
     return [label, measured ? bar(measured.rate) : element("div", { class: "bar absent" })];
   };
@@ -29,7 +29,7 @@ function panel(groups: Group[], { title, meaning, of }: Measure): HTMLElement {
   return element(
     "figure",
     {},
-    element("figcaption", {}, element("strong", {}, title), " ", element("span", {}, meaning)),
+    element("figcaption", {}, element("strong", {}, title), element("span", {}, `: ${meaning}`)),
     ...groups.flatMap(line),
     element("p", { class: "axis" }, ...ticks),
   );

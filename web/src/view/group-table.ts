@@ -11,7 +11,7 @@ export function groupTable(column: HTMLElement, groups: Group[], measures: Measu
       "tr",
       {},
       element("th", { scope: "row" }, foreign(group.name)),
-      ...measures.map((measure) => element("td", {}, measure.of(group)?.full ?? "no such rows")),
+      ...measures.map((measure) => element("td", {}, measure.of(group)?.inTable ?? "no such rows")),
     );
   return element(
     "table",

@@ -6,7 +6,7 @@ export interface Measure {
   title: string;
   meaning: string;
   /** A group has no rate among rows of a label that it lacks. */
-  of: (group: Group) => { rate: Rate; short: string; full: string } | undefined;
+  of: (group: Group) => { rate: Rate; inChart: string; inTable: string } | undefined;
 }
 
 const CERTIFIED: Measure = {
@@ -15,14 +15,16 @@ const CERTIFIED: Measure = {
   of: (group) => {
     const { certified, total } = group;
     const rate = { low: certified / total, high: certified / total };
-    return { rate, short: share(group), full: `${count(certified)} of ${count(total)}` };
+    const counts = `${count(certified)} of ${count(total)}`;
+    // A full bar for one row must not look like one for a thousand.
+    return { rate, inChart: `${share(group)} (${counts})`, inTable: counts };
   },
 };
 
 const RATES = [
   ["selection_rate", "Selection rate", "rows that get class 1"],
-  ["true_positive_rate", "True positive rate", "the same, among true label 1"],
-  ["false_positive_rate", "False positive rate", "the same, among true label 0"],
+  ["true_positive_rate", "True positive rate", "among rows with true label 1"],
+  ["false_positive_rate", "False positive rate", "among rows with true label 0"],
 ] as const;
 
 /** Those that some group has. */
@@ -31,7 +33,7 @@ export function measuresOf(groups: Group[]): Measure[] {
   const rates = present.map(([field, title, meaning]): Measure => ({
     title,
     meaning,
-    of: ({ [field]: rate }) => rate && { rate, short: percentages(rate), full: percentages(rate) },
+    of: ({ [field]: rate }) => rate && { rate, inChart: percentages(rate), inTable: percentages(rate) },
   }));
   return [CERTIFIED, ...rates];
 }

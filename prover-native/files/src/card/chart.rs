@@ -3,16 +3,16 @@
 use super::text::html_text;
 
 /// Lengths are in pixels.
-const BAR_WIDTH: usize = 300;
+const BAR_WIDTH: usize = 360;
 const MARGIN: usize = 16;
 const PANEL_WIDTH: usize = BAR_WIDTH + 2 * MARGIN;
 /// A name with its number, and the bar under them.
-const LINE_HEIGHT: usize = 36;
+const LINE_HEIGHT: usize = 40;
 const TITLE_HEIGHT: usize = 28;
 const AXIS_HEIGHT: usize = 28;
 const LEGEND_HEIGHT: usize = 24;
-const NAME_WIDTH: usize = 180;
-const LONGEST_NAME: usize = 22;
+const NAME_WIDTH: usize = 175;
+const LONGEST_NAME: usize = 20;
 const PANELS_ACROSS: usize = 2;
 
 /// Green is for what is certified, which comes first: a high rate is neither good nor bad.

@@ -94,13 +94,13 @@ fn table(breakdown: &Breakdown) -> String {
     table
 }
 
-/// The percentage rounds down, so only a whole share looks whole.
+/// The percentage rounds down, so only a whole share looks whole. The counts tell one row from a thousand.
 fn certified_bar(&GroupReport { certified, total, .. }: &GroupReport) -> Bar {
-    let words = match 100 * certified / total {
+    let share = match 100 * certified / total {
         0 if certified > 0 => "Under 1%".into(),
         percent => format!("{percent}%"),
     };
-    Bar { range: Some([certified as f64 / total as f64; 2]), words }
+    Bar { range: Some([certified as f64 / total as f64; 2]), words: format!("{share} ({certified} of {total})") }
 }
 
 fn rate_bar(rate: Option<Rate>) -> Bar {
