@@ -86,7 +86,7 @@ describe("groups, in a browser", { skip: findChromium().skip }, () => {
     await page.getByLabel("Group by").selectOption("label");
     await groupBy(page, "branch");
     assert.deepEqual((await groupRows(page))[2], ["west", "2 of 2", "0.0%", "no such rows", "0.0%"]);
-    assert.match(await textOf(page, ".groups"), /The model does not read "branch"/);
+    assert.match(await textOf(page, ".groups"), /No proof covers "branch"/);
     assert.equal(downloads(), 1);
     assert.deepEqual(await faults(page), []);
   });
@@ -118,6 +118,15 @@ describe("groups, in a browser", { skip: findChromium().skip }, () => {
       ["b", "1 of 1"],
     ]);
     assert.equal(await page.locator(".gaps").count(), 0);
+  });
+
+  it("give way to the reason where the chosen column has too many values", async (test) => {
+    const rows = Array.from({ length: 257 }, (_, id) => [Number(id === 0), "Male", `p${id}`]);
+    const page = await show(test, decisions("ids", [["score", "sex", "person"], ...rows], "sex,person"));
+    await page.getByLabel("Group by").selectOption("person");
+    await page.getByText("has 257 values; the limit is 256").waitFor();
+    assert.deepEqual(await groupRows(page), []);
+    assert.equal(await heading(page), "Valid proof, partly certified");
   });
 
   it("come a page at a time, rounded as the command line rounds them", async (test) => {

@@ -23,7 +23,7 @@ export interface Report {
   public_columns?: string[];
   /** The column that `groups` follow: the one asked for, or else the first that was made public for it. */
   by?: string;
-  /** In the order of their names. */
+  /** Numbers in rising order, then the other names in theirs. */
   groups?: Group[];
   /** The greatest differences between two groups, if two or more have rates. */
   gaps?: { demographic_parity: Rate; equalised_odds?: Rate };
@@ -98,6 +98,7 @@ export interface Column {
 export interface Claim {
   name: string;
   certified: boolean;
+  /** In a huge seal, later claims only point to the first, and lack the fields that they share with it. */
   statement: string;
   kind: "robustness" | "fairness" | "property";
   label?: number;

@@ -43,7 +43,7 @@ function chooser(report: Report, select: (claim: Claim) => void): HTMLElement {
         other.setAttribute("aria-current", String(other === made));
       select((selected = claim));
     };
-    const made = button(attributes, pick, ...(layout ? tile(claim, layout) : row(claim)));
+    const made = button(attributes, pick, ...(layout ? tile(claim, layout, report) : row(claim, report)));
     return element("li", {}, made);
   };
   const pager = new Pager<Claim>("Claims", layout ? TILES_A_PAGE : ROWS_A_PAGE, (page) =>
@@ -78,44 +78,31 @@ function filters({ claims }: Report, narrow: (wanted: (claim: Claim) => boolean)
   return element("div", { class: "filters" }, kind, search);
 }
 
-function tile(claim: Claim, layout: Layout): Child[] {
+function tile(claim: Claim, layout: Layout, report: Report): Child[] {
   const { centre = [], certified } = claim;
+  const [noun, name] = subject(claim, report) ?? [];
   return [
     picture(centre, layout, claim.clip ?? scaleOf(centre, centre)),
     element("span", { class: "mark", "aria-hidden": "true" }, certified ? "✓" : "?"),
-    element(
-      "span",
-      { class: "unseen" },
-      standing(claim),
-      " ",
-      foreign(claim.name),
-      claim.label === undefined ? " " : ", class ",
-    ),
-    claim.label === undefined ? claim.value !== undefined && foreign(decimal(claim.value)) : className(claim),
+    element("span", { class: "unseen" }, standing(claim), " ", foreign(claim.name), noun && `, ${noun}`),
+    name,
   ];
 }
 
-function row(claim: Claim): Child[] {
-  const words = [subject(claim), claim.boxes === undefined ? [] : [`in ${count(claim.boxes)} boxes`]];
-  const parts = words
-    .filter((part) => part.length > 0)
-    .flatMap((part) => [", ", ...part])
-    .slice(1);
+function row(claim: Claim, report: Report): Child[] {
+  const about = subject(claim, report) ?? [];
+  const boxes = claim.boxes !== undefined && `${about.length > 0 ? ", " : ""}in ${count(claim.boxes)} boxes`;
   return [
     standing(claim),
     " ",
     foreign(claim.name),
     " ",
-    parts.length > 0 && element("span", { class: "note" }, ...parts),
+    element("span", { class: "note" }, ...about, boxes),
   ];
 }
 
 /** The class or the value that a claim is about, if that is public. */
-function subject(claim: Claim): Child[] {
-  if (claim.label !== undefined) return ["class ", className(claim)];
-  return claim.value === undefined ? [] : [`value ${decimal(claim.value)}`];
-}
-
-function className({ label, label_name }: Claim): HTMLElement {
-  return foreign(label_name ?? String(label));
+function subject({ label, value }: Claim, { model }: Report): [string, HTMLElement] | undefined {
+  if (label !== undefined) return ["class ", foreign(model.classes?.[label] ?? String(label))];
+  return value === undefined ? undefined : ["value ", foreign(decimal(value))];
 }

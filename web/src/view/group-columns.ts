@@ -10,7 +10,9 @@ const MOST_VALUES = 12;
 const STEM = /^(.+)[_=:. -][^_=:. -]+$/;
 
 export function groupingColumns(report: Report): string[] {
-  const names = report.public_columns ?? columnsOfPublicRows(report);
+  // A regressor's labels are amounts, which make no groups.
+  const isOffered = (name: string): boolean => name !== "label" || report.claims[0]?.within === undefined;
+  const names = report.public_columns?.filter(isOffered) ?? columnsOfPublicRows(report);
   return [...new Set(report.by === undefined ? names : [...names, report.by])];
 }
 
