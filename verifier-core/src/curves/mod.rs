@@ -2,6 +2,7 @@
 //!
 //! Adding one means adding a [`Curve`], and its exact form to the tests that prove the tables.
 
+mod kept;
 #[cfg(test)]
 pub(crate) mod precise;
 mod tables;
@@ -10,6 +11,7 @@ mod tests;
 
 use core::f64::consts::{FRAC_1_SQRT_2, FRAC_2_SQRT_PI, SQRT_2};
 
+pub(crate) use kept::Facts;
 pub use tables::{Piece, Tangent};
 
 use crate::statement::Activation;

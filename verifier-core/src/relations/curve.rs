@@ -18,7 +18,7 @@ use alloc::{boxed::Box, vec, vec::Vec};
 use super::lines::{Bounded, Floors};
 use super::{Choice, Relations, checks::*};
 use crate::circuit::{Check, Expression, Tensor};
-use crate::curves::{Curve, Piece, SLOPE_FRACTION, Tangent};
+use crate::curves::{Curve, Facts, Piece, SLOPE_FRACTION, Tangent};
 use crate::statement::Activation;
 
 /// A floor that is lowered by this much does not bind an honest prover, even at the end of a table.
@@ -41,10 +41,10 @@ impl Tables {
         if let Some((_, tables)) = self.0.iter().find(|(known, _)| *known == activation) {
             return tables.clone();
         }
-        let pieces = builder.table(curve.pieces());
-        let tangents = [curve.side(true), curve.side(false)].map(|side| {
-            side.concave_stretches().map(|stretch| builder.table(side.tangents(stretch))).collect()
-        });
+        let facts = Facts::of(activation, curve);
+        let pieces = builder.table(facts.pieces);
+        let tangents =
+            facts.tangents.map(|side| side.into_iter().map(|table| builder.table(table)).collect());
         let tables = CurveTables { pieces, tangents };
         self.0.push((activation, tables.clone()));
         tables

@@ -100,7 +100,10 @@ fn certified_bar(&GroupReport { certified, total, .. }: &GroupReport) -> Bar {
         0 if certified > 0 => "Under 1%".into(),
         percent => format!("{percent}%"),
     };
-    Bar { range: Some([certified as f64 / total as f64; 2]), words: format!("{share} ({certified} of {total})") }
+    Bar {
+        range: Some([certified as f64 / total as f64; 2]),
+        words: format!("{share} ({certified} of {total})"),
+    }
 }
 
 fn rate_bar(rate: Option<Rate>) -> Bar {

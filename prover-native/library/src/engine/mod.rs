@@ -18,5 +18,6 @@ mod witness;
 
 pub use grid::GridNetwork;
 pub(crate) use grid::MAX_WEIGHT;
+pub(crate) use prove::Solved;
 pub(crate) use randomness::fresh_seed;
 pub(crate) use stores::{Lines, Opened, SealedCells};

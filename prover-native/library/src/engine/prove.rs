@@ -2,7 +2,7 @@
 
 use panda_base::error::{Error, Result};
 use panda_base::timing::phase;
-use panda_kernels::Row;
+use panda_kernels::{Row, Values};
 use panda_verifier::circuit::{Circuit, Layout, Placement};
 use panda_verifier::proof::{Channel, Rejection, Secrets, Transcript};
 use panda_verifier::protocol::{batch, batch_transcript, commit, commitment_transcript};
@@ -17,8 +17,15 @@ use super::randomness::Stream;
 use super::rows::own_rows;
 use super::solver::{Purpose, solve};
 use super::stores::prove_rows;
+use super::witness::Witness;
 use super::{GridNetwork, Opened};
 use crate::plan::{Cover, Plan};
+
+/// The witness of a batch that holds just this public case.
+pub(crate) struct Solved {
+    case: Case,
+    cells: Vec<Option<Values>>,
+}
 
 impl GridNetwork {
     /// The least slack over the unsafe regions of a public case. It is positive exactly if the case can be proved
@@ -32,6 +39,18 @@ impl GridNetwork {
         let groups = groups([case]);
         let circuit = circuit(self.architecture(), plan.depth, &groups).ok()?;
         solve(&circuit, &Advisor::new(self, &groups, vec![plan]), Purpose::Margin).map(|(_, margins)| margins)
+    }
+
+    /// Like [`Self::margin`], and keeps the witness if the margin is positive.
+    pub(crate) fn margin_and_witness(&self, case: &Case, plan: &Plan) -> Option<(f64, Option<Solved>)> {
+        let groups = groups([case]);
+        let (circuit, advisor) = (
+            circuit(self.architecture(), plan.depth, &groups).ok()?,
+            Advisor::new(self, &groups, vec![plan]),
+        );
+        let (witness, margins) = solve(&circuit, &advisor, Purpose::Proof)?;
+        let margin = margins.into_iter().fold(f64::INFINITY, f64::min);
+        Some((margin, (margin > 0.0).then(|| Solved { case: case.clone(), cells: witness.kept })))
     }
 
     /// The hiding commitment to the weights, with its own proof. `seed` gives the blinders.
@@ -60,6 +79,21 @@ impl GridNetwork {
         )
     }
 
+    /// The same proof, without finding the witness again. `None` if the batch is another.
+    pub(crate) fn prove_solved(
+        &self,
+        opened: &Opened,
+        context: &[u8],
+        cases: &[(&Case, &Plan)],
+        solved: &Solved,
+    ) -> Option<Result<Vec<u8>>> {
+        let &[(case, plan)] = cases else { return None };
+        let circuit = circuit(self.architecture(), plan.depth, &groups([case]))
+            .ok()
+            .filter(|_| *case == solved.case)?;
+        Some(self.prove_witness(opened, &Witness { circuit: &circuit, kept: solved.cells.clone() }, context))
+    }
+
     /// One proof that the leaves of each split cover it. `covers` has one for each split.
     pub(crate) fn prove_cover(
         &self,
@@ -83,18 +117,22 @@ impl GridNetwork {
     }
 
     fn prove_circuit(&self, circuit: &Circuit<Advice>, advisor: &Advisor, context: &[u8]) -> Result<Vec<u8>> {
-        let placement = Placement::new(&advisor.opened().givens.layout, circuit).map_err(cannot_prove)?;
         let solved = phase("witness", || solve(circuit, advisor, Purpose::Proof));
         let Some((witness, _)) = solved.filter(|(_, margins)| margins.iter().all(|&margin| margin > 0.0))
         else {
             return Err(Error::new("a case that is not certified cannot be proved"));
         };
+        self.prove_witness(advisor.opened(), &witness, context)
+    }
+
+    fn prove_witness(&self, opened: &Opened, witness: &Witness, context: &[u8]) -> Result<Vec<u8>> {
+        let placement = Placement::new(&opened.givens.layout, witness.circuit).map_err(cannot_prove)?;
         let own = phase("lay out", || {
-            with_counts(own_rows(&witness, &placement), placement.given.value_rows, &placement.own)
+            with_counts(own_rows(witness, &placement), placement.given.value_rows, &placement.own)
         });
         let mut transcript = batch_transcript(context, &[]);
-        self.run_after(&mut transcript, advisor.opened(), own, &placement.own, |channel| {
-            batch(channel, circuit, &placement, Some(&witness))
+        self.run_after(&mut transcript, opened, own, &placement.own, |channel| {
+            batch(channel, witness.circuit, &placement, Some(witness))
         })?;
         Ok(transcript.into_proof())
     }

@@ -9,11 +9,14 @@ use super::drift::add_drift;
 use super::optimise::{affordable_steps, optimise};
 use super::problem::Problem;
 use super::relaxation::Relaxation;
-use crate::engine::GridNetwork;
+use crate::engine::{GridNetwork, Solved};
 use crate::plan::{Method, Plan, Strategy};
 
 /// Optimisation stops at this share of the least slack that an attack finds. Rounding seldom costs as much.
 const COMFORT: f64 = 0.02;
+
+/// Gives a plan's margin in the certificate's own arithmetic.
+type Measure<'a> = &'a mut dyn FnMut(&Plan) -> Option<f64>;
 
 /// The best plan that was found for a case.
 #[derive(Clone, PartialEq)]
@@ -31,7 +34,31 @@ impl Assessment {
 }
 
 /// Tries plain CROWN and, if the method allows it, optimised lines. The margin is never below plain CROWN's.
-pub(crate) fn assess(grid: &GridNetwork, case: &Case, Strategy { method, depth }: Strategy) -> Assessment {
+pub(crate) fn assess(grid: &GridNetwork, case: &Case, strategy: Strategy) -> Assessment {
+    search(grid, case, strategy, &mut |plan| grid.margin(case, plan))
+}
+
+/// The same, with the witness if the case is certified. The search ends at the first plan that certifies it.
+pub(crate) fn assess_and_solve(
+    grid: &GridNetwork,
+    case: &Case,
+    strategy: Strategy,
+) -> (Assessment, Option<Solved>) {
+    let mut solved = None;
+    let assessment = search(grid, case, strategy, &mut |plan| {
+        let margin;
+        (margin, solved) = grid.margin_and_witness(case, plan)?;
+        Some(margin)
+    });
+    (assessment, solved)
+}
+
+fn search(
+    grid: &GridNetwork,
+    case: &Case,
+    Strategy { method, depth }: Strategy,
+    measure: Measure,
+) -> Assessment {
     let problem = Problem::new(grid.network(), case);
     // Otherwise plain CROWN has nothing to choose, and the engine finds its lines by itself.
     let has_choices = depth != Depth::FULL || case.unsafe_regions.iter().any(|region| region.len() != 1);
@@ -41,7 +68,7 @@ pub(crate) fn assess(grid: &GridNetwork, case: &Case, Strategy { method, depth }
         slopes: vec![None; problem.layers_with_lines()],
         multipliers: vec![vec![1.0]; case.unsafe_regions.len()],
     });
-    let best = Assessment { margin: grid.margin(case, &plan), plan };
+    let best = Assessment { margin: measure(&plan), plan };
     if best.certified() || method == Method::Crown {
         return best;
     }
@@ -49,7 +76,7 @@ pub(crate) fn assess(grid: &GridNetwork, case: &Case, Strategy { method, depth }
     if slack <= 0.0 {
         return best;
     }
-    improve(grid, case, best, plain.unwrap_or_else(|| Relaxation::plain(&problem, depth)), slack)
+    improve(measure, best, plain.unwrap_or_else(|| Relaxation::plain(&problem, depth)), slack)
 }
 
 /// Plain CROWN's margin in floating point, with the weights' grid paid for but no other rounding. It takes one
@@ -61,13 +88,7 @@ pub(crate) fn estimate(network: &Network, case: &Case, depth: Depth) -> f64 {
 }
 
 /// Optimises in stages of rising cost, until one gives a plan that certifies the case.
-fn improve(
-    grid: &GridNetwork,
-    case: &Case,
-    mut best: Assessment,
-    mut relaxation: Relaxation,
-    slack: f64,
-) -> Assessment {
+fn improve(measure: Measure, mut best: Assessment, mut relaxation: Relaxation, slack: f64) -> Assessment {
     let last = relaxation.last_target();
     // The first layer's pass meets no lines, and at depth 0 only the last pass does.
     let hidden_passes_count =
@@ -80,7 +101,7 @@ fn improve(
         (relaxation, margin) = optimise(&relaxation, first, goal);
         if margin > 0.0 || first == lowest {
             let plan = relaxation.plan();
-            let exact = if plan == best.plan { best.margin } else { grid.margin(case, &plan) };
+            let exact = if plan == best.plan { best.margin } else { measure(&plan) };
             if exact > best.margin {
                 best = Assessment { margin: exact, plan };
             }

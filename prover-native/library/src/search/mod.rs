@@ -27,7 +27,7 @@ mod tests;
 mod value;
 mod work;
 
-pub(crate) use assess::{Assessment, assess, estimate};
+pub(crate) use assess::{Assessment, assess, assess_and_solve, estimate};
 pub use attack::{Counterexample, Evidence};
 pub(crate) use attack::{attack, attack_at};
 pub(crate) use radius::max_radius;

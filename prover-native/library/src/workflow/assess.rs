@@ -6,14 +6,14 @@ use panda_base::error::{Error, Result};
 use panda_verifier::{
     protocol::{BATCH_COST, MAX_COST, Prices, cover_cost},
     relations::MAX_BOXES,
-    statement::{Architecture, Case, Claim, Extent, Label, MAX_CASES, VALUE_FRACTION, quote},
+    statement::{Architecture, Case, Claim, Extent, Label, MAX_CASES, Private, VALUE_FRACTION, quote},
 };
 use rayon::prelude::*;
 use zeroize::Zeroizing;
 
 use super::{Boxes, Outcome, Progress, Revealed};
 use crate::{
-    engine::GridNetwork,
+    engine::{GridNetwork, Solved},
     plan::{Method, Plan, Strategy},
     search::{self, Leaf, Splitting, Tree},
 };
@@ -30,11 +30,13 @@ pub(super) struct Assessed {
     pub cases: Vec<(Case, Tree)>,
     /// A case, and a point at which splitting found it to have no slack.
     pub suspect: Option<(usize, Vec<f64>)>,
+    /// Only from [`Assessor::assess_to_prove`].
+    pub solved: Option<Solved>,
 }
 
 impl From<Outcome> for Assessed {
     fn from(outcome: Outcome) -> Self {
-        Self { outcome, label: Zeroizing::default(), cases: Vec::new(), suspect: None }
+        Self { outcome, label: Zeroizing::default(), cases: Vec::new(), suspect: None, solved: None }
     }
 }
 
@@ -79,6 +81,15 @@ impl<'a> Assessor<'a> {
         })
     }
 
+    /// For a claim that is proved next, and alone. If it is one public case, its witness is found only once.
+    pub(super) fn assess_to_prove(&self, claim: &Claim) -> Result<Assessed> {
+        let is_public = |[case]: &[Case; 1]| self.revealed.is_none() && case.private == Private::default();
+        let only = <[Case; 1]>::try_from(self.cases(claim)?).ok().filter(is_public);
+        let Some([case]) = only.filter(|_| self.boxes == Boxes::ONE) else { return self.assess(claim) };
+        let (whole, solved) = search::assess_and_solve(self.grid, &case, self.strategy);
+        Ok(Assessed { solved, ..self.conclude(vec![case], vec![whole], 1) })
+    }
+
     /// The middle of plain bounds is best for those. Tighter ones close in on the outputs' true range.
     fn assess_values(&self, cases: &[Case], most_boxes: usize) -> Assessed {
         let with_values = |values: &[i64], most_boxes| {
@@ -99,6 +110,11 @@ impl<'a> Assessor<'a> {
     fn assess_cases(&self, cases: Vec<Case>, most_boxes: usize) -> Assessed {
         let whole =
             map(&cases, self.are_small(&cases), |case| search::assess(self.grid, case, self.strategy));
+        self.conclude(cases, whole, most_boxes)
+    }
+
+    /// `whole` has each case's assessment as one box.
+    fn conclude(&self, cases: Vec<Case>, whole: Vec<search::Assessment>, most_boxes: usize) -> Assessed {
         if most_boxes == 1 && whole.iter().any(|case| case.margin.is_none()) {
             return Outcome::BoundsTooLarge.into();
         }
@@ -132,7 +148,7 @@ impl<'a> Assessor<'a> {
             Boxes::Exactly(boxes) => Outcome::Certified { margin, boxes },
             Boxes::Auto => Outcome::Certified { margin, boxes: needed.next_power_of_two() },
         };
-        Assessed { outcome, label: Zeroizing::default(), cases, suspect }
+        Assessed { outcome, label: Zeroizing::default(), cases, suspect, solved: None }
     }
 
     /// A tree keeps only some of its plans. The others are found again.

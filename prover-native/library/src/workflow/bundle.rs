@@ -49,7 +49,12 @@ pub(super) fn prove_bundle(
         let (plans, stated): (Vec<Cow<Plan>>, _) = (plans.collect(), bundle.cases(&batch));
         let (context, pairs) =
             (context(proofs.len()), Vec::from_iter(stated.iter().zip(plans.iter().map(Cow::as_ref))));
-        proofs.push(phase("prove", || grid.prove_batch(&opened, &context, &pairs))?);
+        let solved = claims.first().and_then(|claim| claim.solved.as_ref());
+        let proof = phase("prove", || {
+            let known = solved.and_then(|solved| grid.prove_solved(&opened, &context, &pairs, solved));
+            known.unwrap_or_else(|| grid.prove_batch(&opened, &context, &pairs))
+        });
+        proofs.push(proof?);
     }
     Ok(())
 }

@@ -139,7 +139,7 @@ impl Prover {
     fn prove_part(&self, task: &mut Task, schedule: &Schedule, assessor: &Assessor) -> Result<Part> {
         let plans = match task.plans.take() {
             Some(plans) => plans,
-            None => task.assess(assessor, &())?,
+            None => task.assess(assessor, true, &())?,
         };
         let boxes: Vec<usize> = task.outcomes.iter().map(|outcome| outcome.boxes()).collect();
         let (first, mut proofs) = (schedule.parts()[task.index].start, Vec::new());
@@ -153,11 +153,17 @@ impl Prover {
 }
 
 impl Task<'_> {
-    /// Sets the outcomes, and returns what proves each certified claim.
-    fn assess(&mut self, assessor: &Assessor, progress: &dyn Progress) -> Result<Vec<Assessed>> {
+    /// Sets the outcomes, and returns what proves each certified claim. `is_next` if the part is proved at once.
+    fn assess(
+        &mut self,
+        assessor: &Assessor,
+        is_next: bool,
+        progress: &dyn Progress,
+    ) -> Result<Vec<Assessed>> {
+        let assess =
+            if is_next && self.claims.len() == 1 { Assessor::assess_to_prove } else { Assessor::assess };
         let one = |claim: &Claim| {
-            assessor
-                .assess(claim)
+            assess(assessor, claim)
                 .map(|assessed| if assessed.outcome.certified() { assessed } else { assessed.outcome.into() })
         };
         let assessed = phase("assess", || assessor.for_claims(self.claims, progress, one))?;
@@ -169,9 +175,9 @@ impl Task<'_> {
 /// Counts the certified claims before any is proved, so that a hopeless run ends early.
 fn survey(assessor: &Assessor, tasks: &mut [Task], progress: &dyn Progress) -> Result<usize> {
     progress.begin("Checking claims", open_claims(tasks));
-    let mut kept = 0;
+    let (mut kept, is_only) = (0, open_claims(tasks) == 1);
     for task in tasks.iter_mut().filter(|task| task.part.is_none()) {
-        let plans = task.assess(assessor, progress)?;
+        let plans = task.assess(assessor, is_only, progress)?;
         if kept < KEPT_PLAN_BYTES {
             kept += plans.iter().map(assessed_bytes).sum::<usize>();
             task.plans = Some(plans);

@@ -108,3 +108,14 @@ fn even_a_batch_without_cases_needs_the_secret_and_binds_its_context() {
         assert_eq!(checker.settle().is_ok(), accepted);
     }
 }
+
+#[test]
+fn a_kept_witness_proves_its_own_case_alone() {
+    let Setting { grid, opened, case, plan, .. } = &Setting::with_every_relation();
+    let (margin, solved) = grid.margin_and_witness(case, plan).unwrap();
+    assert_eq!(Some(margin), grid.margin(case, plan));
+    let prove = |cases: &[_]| grid.prove_solved(opened, CONTEXT, cases, solved.as_ref().unwrap());
+    assert_eq!(Setting::with_every_relation().verify(&prove(&[(case, plan)]).unwrap().unwrap()), Ok(()));
+    let other = made_true(case.clone());
+    assert!(prove(&[(&other, plan)]).is_none() && prove(&[(case, plan); 2]).is_none());
+}
