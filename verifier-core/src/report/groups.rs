@@ -199,6 +199,7 @@ fn not_public(set: &ClaimSet, column: &str) -> String {
     match set.sealed.as_ref().map(|sealed| public_columns(&sealed.seal.table)) {
         None => format!("no input and no column of the claims is called {column}"),
         Some(names) if names.is_empty() => format!("the seal makes no column public, so not {column} either"),
+        Some(names) if names.iter().any(|name| quote(name) == column) => format!("{column} holds no classes"),
         Some(names) => {
             let names: Vec<_> = names.iter().map(|name| quote(name)).collect();
             format!("the seal does not make {column} public, only {}", names.join(", "))

@@ -29,7 +29,9 @@ pub struct Gaps {
 /// `12.5%`, or `10.0% to 12.6%` with each end rounded outward.
 impl fmt::Display for Rate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.low == self.high {
+        // A share that is merely near none or all must not read as that.
+        let is_near_an_end = self.low > 0.0 && self.low < 0.001 || self.low > 0.999 && self.low < 1.0;
+        if self.low == self.high && !is_near_an_end {
             return write!(f, "{:.1}%", 100.0 * self.low);
         }
         // The allowance keeps a float's own error from moving an end that is a whole tenth.
@@ -66,4 +68,11 @@ impl Rate {
     pub(super) fn greater(self, other: Self) -> Self {
         Self { low: self.low.max(other.low), high: self.high.max(other.high) }
     }
+}
+
+#[test]
+fn only_none_and_all_are_printed_as_such() {
+    let words =
+        [0.0, 0.0004, 0.125, 0.9996, 1.0].map(|share| alloc::format!("{}", Rate { low: share, high: share }));
+    assert_eq!(words, ["0.0%", "0.0% to 0.1%", "12.5%", "99.9% to 100.0%", "100.0%"]);
 }

@@ -19,8 +19,11 @@ export function share({ certified, total }: { certified: number; total: number }
 
 /** As `panda verify` prints it: `12.5%`, or `10.0% to 12.6%` with each end rounded outward. */
 export function percentages({ low, high }: Rate): string {
-  // Rust rounds a tie to the even digit, and `toFixed` rounds it up.
-  if (low === high) return `${((100 * low) % 1 === 0.25 ? 100 * low - 0.01 : 100 * low).toFixed(1)}%`;
+  const isNearAnEnd = (low > 0 && low < 0.001) || (low > 0.999 && low < 1);
+  if (low === high && !isNearAnEnd) {
+    // Rust rounds a tie to the even digit, and `toFixed` rounds it up.
+    return `${((100 * low) % 1 === 0.25 ? 100 * low - 0.01 : 100 * low).toFixed(1)}%`;
+  }
   const ends = [Math.floor(1000 * low + 1e-9), Math.ceil(1000 * high - 1e-9)];
   return ends.map((end) => `${(end / 10).toFixed(1)}%`).join(" to ");
 }

@@ -68,9 +68,9 @@ impl Prover {
     /// Refuses a model and a secret that do not belong together. The paths are only for that message.
     pub fn new(grid: GridNetwork, model_path: &Path, secret: Secret, secret_path: &Path) -> Result<Self> {
         let (ours, committed) = (&grid.network().architecture, &secret.model.architecture);
-        let difference = if ours != committed {
+        let difference = if ours.to_string() != committed.to_string() {
             format!("the secret is for {committed}, and the model is {ours}")
-        } else if weights_digest(&grid, &secret.seed) != secret.weights_digest {
+        } else if ours != committed || weights_digest(&grid, &secret.seed) != secret.weights_digest {
             "the weights are not the committed ones; a changed model needs a new commitment".to_owned()
         } else {
             return Ok(Self { grid, secret });
