@@ -198,6 +198,7 @@ pub fn private() -> Vec<Instance> {
     let adult = |name, claims, options| Instance::named(name).about("adult/income.onnx", claims, options);
     let decisions = |name, rows| adult(name, Claims::People(rows), &["--publish-decisions", "--partial"]);
     let fairness = &[
+        "--eps=age=1,hours_per_week=2",
         "--sensitive=sex=0,1",
         "--sensitive=race_white+race_black+race_asian+race_native+race_other",
         "--partial",
