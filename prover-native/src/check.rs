@@ -9,11 +9,11 @@ use panda_library::{
     engine::GridNetwork,
     plan::Method,
     records::Opening,
-    workflow::{self, Assessor, Forecast, Progress, Scaling, Work, Workload},
+    workflow::{self, Assessor, Progress, Scaling, Work, Workload},
 };
 use panda_readers::claims::{Norm, sealed_column_order, with_categories};
 use panda_verifier::{
-    relations::{Depth, MAX_BOXES},
+    relations::Depth,
     statement::{Model, Number, Seal},
 };
 use serde::Serialize;
@@ -28,6 +28,7 @@ use super::{
     plot::plot,
     preview::note_if_regressor,
     progress::with_progress,
+    split::SplitReport,
     stated::{OwnersClaims, Stated},
     tally::{Cause, Entry, Tally, admit_column},
 };
@@ -96,8 +97,8 @@ struct Checked {
     /// Whether the results are those of a commitment with units.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     publish_units: bool,
-    #[serde(skip)]
-    forecast: Option<Forecast>,
+    #[serde(flatten)]
+    split: SplitReport,
 }
 
 impl Check {
@@ -148,7 +149,8 @@ impl Check {
         if let Some(file) = table_file {
             file.write(&counterexamples::table(&tally.claims, &model, stated.set.features.as_deref())?)?;
         }
-        Ok(Checked { tally, depth, publish_units: model.architecture.units.is_some(), forecast })
+        let split = SplitReport::new(self.bounds.split, &tally, &forecast);
+        Ok(Checked { tally, depth, publish_units: model.architecture.units.is_some(), split })
     }
 
     /// The network gets units if the claims cannot be stated without them, or lose margin.
@@ -226,7 +228,7 @@ impl Check {
         }
     }
 
-    fn lines(&self, Checked { tally, depth, forecast, .. }: &Checked) -> Vec<String> {
+    fn lines(&self, Checked { tally, depth, split, .. }: &Checked) -> Vec<String> {
         let mut lines = tally.lines(self.at_least);
         if self.searches() {
             let radius = |entry: &Entry| entry.max_eps.flatten().map_or(Number::ZERO, |radius| radius.0);
@@ -240,7 +242,7 @@ impl Check {
             }
         }
         lines.extend(depth.lines.iter().cloned());
-        lines.extend(forecast.as_ref().map(forecast_line));
+        lines.extend(split.lines.iter().cloned());
         if tally.has(Cause::TooWide) && self.bounds.method() == Method::Crown {
             lines.push("Without --method crown, more may be certified.".to_owned());
         } else if tally.has(Cause::TooWide) && !self.searches() && self.claims.options.vnnlib.is_empty() {
@@ -256,23 +258,5 @@ impl Check {
             self.counterexamples.iter().chain(&self.plot).map(|path| format!("Wrote {}.", path.display())),
         );
         lines
-    }
-}
-
-fn forecast_line(Forecast { tried, boxes }: &Forecast) -> String {
-    let claims = if *tried == 1 {
-        "the first claim that is too wide".to_owned()
-    } else {
-        format!("the first {tried} claims that are too wide")
-    };
-    match boxes.iter().max().map(|most| most.next_power_of_two().clamp(2, MAX_BOXES)) {
-        None => format!(
-            "--split does not seem to help: going by {claims}, over {MAX_BOXES} boxes would be needed."
-        ),
-        Some(most) => format!(
-            "--split auto would probably certify {} of {claims}, in up to about {most} boxes. Each box costs as much \
-             to prove as a case does now.",
-            boxes.len()
-        ),
     }
 }

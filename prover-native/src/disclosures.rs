@@ -5,8 +5,8 @@ use panda_verifier::statement::{SealedClaims, SealedLabels, quote};
 
 use super::{console::count, seal::what_follows, stated::Stated};
 
-const AUTO_BOXES: &str = "with --split auto, each claim's number of boxes becomes public, and tells roughly how hard \
-    it was for this model; one number for all claims does not";
+const AUTO_BOXES: &str = "with --split auto, the certificate shows each claim's number of boxes, which tells roughly \
+    how hard that claim was for this model; --split N gives all claims the same number";
 
 const LABELS_FOLLOW: &str = "the seal hides its labels, but these decisions give them away to anyone who also has a \
     certificate of accuracy on this seal: a certified row's label is its decision";

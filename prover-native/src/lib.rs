@@ -25,6 +25,7 @@ mod preview;
 mod progress;
 mod prove;
 mod seal;
+mod split;
 mod stated;
 mod tally;
 mod verify;

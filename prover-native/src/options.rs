@@ -76,7 +76,13 @@ pub struct Bounds {
 
     /// Cut each case into N hidden boxes, for wide claims with few free inputs. `auto` takes, for each claim,
     /// the least power of two up to 1024 that works
-    #[arg(long, value_name = "N|auto", default_value = "1", hide_default_value = true)]
+    #[arg(
+        long,
+        value_name = "N|auto",
+        default_value = "1",
+        hide_default_value = true,
+        allow_negative_numbers = true
+    )]
     pub split: Boxes,
 }
 

@@ -31,6 +31,7 @@ pub(crate) use assess::{Assessment, assess, assess_and_solve, estimate};
 pub use attack::{Counterexample, Evidence};
 pub(crate) use attack::{attack, attack_at};
 pub(crate) use radius::max_radius;
-pub(crate) use split::{Leaf, Splitting, Tree, forecast, split};
+pub use split::Outlook;
+pub(crate) use split::{Leaf, Splitting, Tree, can_forecast, first_breach, forecast, split};
 pub(crate) use value::{anchored, attacked_values, bounded_values, output_ranges};
 pub(crate) use work::estimate_work;

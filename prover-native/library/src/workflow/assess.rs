@@ -40,6 +40,14 @@ impl From<Outcome> for Assessed {
     }
 }
 
+/// Why a case got no tree.
+enum Unsplit {
+    /// The case's number, and a point at which it has no slack.
+    Breach(usize, Vec<f64>),
+    /// The best bound that the boxes reached.
+    Open { margin: f64 },
+}
+
 pub(super) fn cases_of(claim: &Claim, architecture: &Architecture) -> Result<Vec<Case>> {
     claim.cases(architecture).map_err(|cause| Error::new(cause.to_string()))
 }
@@ -124,21 +132,11 @@ impl<'a> Assessor<'a> {
             (case, Tree { cuts: Vec::new(), leaves: vec![leaf] })
         };
         let mut cases: Vec<(Case, Tree)> = cases.into_iter().zip(whole).map(as_tree).collect();
-        let (mut suspect, mut reached) = (None, None);
-        for (index, (case, tree)) in cases.iter_mut().enumerate().filter(|_| most_boxes > 1) {
-            if tree.leaves[0].margin > 0.0 {
-                continue;
-            }
-            match search::split(self.grid, case, self.strategy, most_boxes) {
-                Splitting::Certified(split) => {
-                    *tree = split;
-                    continue;
-                }
-                Splitting::Breach(point) => suspect = Some((index, point)),
-                Splitting::Open { margin, .. } => reached = Some(margin.max(tree.leaves[0].margin).min(0.0)),
-            }
-            break;
-        }
+        let (suspect, reached) = match (most_boxes > 1).then(|| self.split_cases(&mut cases, most_boxes)) {
+            Some(Err(Unsplit::Breach(case, point))) => (Some((case, point)), None),
+            Some(Err(Unsplit::Open { margin })) => (None, Some(margin)),
+            _ => (None, None),
+        };
         let leaves = cases.iter().flat_map(|(_, tree)| &tree.leaves);
         let margin = reached.unwrap_or_else(|| leaves.map(|leaf| leaf.margin).fold(f64::INFINITY, f64::min));
         let needed = cases.iter().map(|(_, tree)| tree.leaves.len()).max().unwrap_or(1);
@@ -149,6 +147,26 @@ impl<'a> Assessor<'a> {
             Boxes::Auto => Outcome::Certified { margin, boxes: needed.next_power_of_two() },
         };
         Assessed { outcome, label: Zeroizing::default(), cases, suspect, solved: None }
+    }
+
+    /// Gives a tree to each case that one box does not certify, and stops at the first that gets none.
+    fn split_cases(&self, cases: &mut [(Case, Tree)], most_boxes: usize) -> Result<(), Unsplit> {
+        let is_open = |tree: &Tree| tree.leaves[0].margin <= 0.0;
+        let open = cases.iter().enumerate().filter(|(_, (_, tree))| is_open(tree));
+        let open = Vec::from_iter(open.map(|(index, (case, _))| (index, case)));
+        if let Some((index, point)) = search::first_breach(self.grid, &open) {
+            return Err(Unsplit::Breach(index, point));
+        }
+        for (index, (case, tree)) in cases.iter_mut().enumerate().filter(|(_, (_, tree))| is_open(tree)) {
+            *tree = match search::split(self.grid, case, self.strategy, most_boxes) {
+                Splitting::Certified(split) => split,
+                Splitting::Breach(point) => return Err(Unsplit::Breach(index, point)),
+                Splitting::Open { margin, .. } => {
+                    return Err(Unsplit::Open { margin: margin.max(tree.leaves[0].margin).min(0.0) });
+                }
+            };
+        }
+        Ok(())
     }
 
     /// A tree keeps only some of its plans. The others are found again.

@@ -7,18 +7,10 @@ use panda_base::{
     network::Network,
     timing::phase,
 };
-use panda_verifier::statement::{Case, Claim, ClaimBody, Extent, Label, Number, Prediction};
+use panda_verifier::statement::{Claim, ClaimBody, Label, Number, Prediction};
 
-use super::{Assessor, Boxes, Outcome, Progress, assess::Assessed};
-use crate::{
-    plan::{Method, Strategy},
-    search::{self, Evidence},
-};
-
-/// Splitting is forecast for this many claims, of at most this many cases together.
-const FORECAST_CLAIMS: usize = 3;
-const FORECAST_CASES: usize = 30;
-const FEW_INPUTS: usize = 16;
+use super::{Assessor, Outcome, Progress, assess::Assessed};
+use crate::search::{self, Evidence};
 
 pub struct Finding {
     pub outcome: Outcome,
@@ -75,44 +67,6 @@ fn attack(network: &Network, claim: &Claim, suspect: Option<&(usize, Vec<f64>)>)
         (breach @ Some(Evidence::Breach(_)), _) | (_, breach @ Some(Evidence::Breach(_))) => breach,
         (at_centre, at_suspect) => search::attack(network, claim).or(at_centre).or(at_suspect),
     }
-}
-
-/// What splitting seems to do for the first claims that failed and may be true.
-pub struct Forecast {
-    pub tried: usize,
-    /// For each that it seems to certify, about how many boxes that takes.
-    pub boxes: Vec<usize>,
-}
-
-/// `None` if cases are split already, or no such claim is a box with few inputs that move.
-pub fn forecast_split(
-    assessor: &Assessor,
-    claims: &[Claim],
-    findings: &[Finding],
-) -> Result<Option<Forecast>> {
-    let (mut forecast, mut cases_left) = (Forecast { tried: 0, boxes: Vec::new() }, FORECAST_CASES);
-    let open =
-        claims.iter().zip(findings).filter(|(_, found)| found.is_open() && assessor.boxes == Boxes::ONE);
-    for (claim, _) in open.take(FORECAST_CLAIMS) {
-        let cases = assessor.cases(claim)?;
-        if !cases.iter().all(has_few_free_inputs) || cases.len() > cases_left {
-            break;
-        }
-        cases_left -= cases.len();
-        forecast.tried += 1;
-        let plain = Assessor::new(assessor.grid, Strategy { method: Method::Crown, ..assessor.strategy });
-        let assessed = plain.with(Boxes::ONE, assessor.revealed).assess(claim)?;
-        let mut each =
-            assessed.cases.iter().map(|(case, _)| search::forecast(assessor.grid, case, assessor.strategy));
-        let most = phase("forecast splitting", || each.try_fold(0, |most, boxes| Some(boxes?.max(most))));
-        forecast.boxes.extend(most.filter(|&boxes| boxes > 0));
-    }
-    Ok((forecast.tried > 0).then_some(forecast))
-}
-
-/// Rounding alone gives an input a half-width of a unit or two.
-fn has_few_free_inputs(case: &Case) -> bool {
-    matches!(&case.extent, Extent::Box(halves) if halves.iter().filter(|&&half| half > 2).count() <= FEW_INPUTS)
 }
 
 /// The largest radius that is certified around each claim's centre; `None` where not even 0 is.

@@ -4,6 +4,7 @@ mod assess;
 mod bundle;
 mod check;
 mod commit;
+mod forecast;
 mod memory;
 mod merge;
 mod other_depths;
@@ -17,8 +18,9 @@ mod units;
 mod workload;
 
 pub use assess::Assessor;
-pub use check::{Finding, Forecast, check, forecast_split, max_radii};
+pub use check::{Finding, check, max_radii};
 pub use commit::{Loaded, Scaling, commit, load_committed_model, load_labelled_model, public_model};
+pub use forecast::{Forecast, forecast_split};
 pub use memory::{MemoryLimit, Size, commit_memory};
 pub use merge::merge;
 pub use other_depths::{OtherDepths, Trial, try_other_depths};

@@ -23,8 +23,14 @@ pub(super) struct Division {
     pub(super) sides: [BoundedBox; 2],
 }
 
-/// `None` if the box is too small to cut.
-pub(super) fn divide(bounder: &Bounder, outer: &BoundedBox) -> Result<Option<Division>, Breach> {
+/// Cuts several boxes at once. `None` if one is too small to cut.
+pub(super) fn divide_all(bounder: &Bounder, boxes: &[&BoundedBox]) -> Result<Option<Vec<Division>>, Breach> {
+    // All results are gathered first, so that the breach does not depend on which thread finds one first.
+    let divisions: Vec<_> = boxes.par_iter().with_max_len(1).map(|outer| divide(bounder, outer)).collect();
+    divisions.into_iter().collect()
+}
+
+fn divide(bounder: &Bounder, outer: &BoundedBox) -> Result<Option<Division>, Breach> {
     let problem = bounder.problem(&outer.ends);
     let cutter = Cutter { bounder, outer, relaxation: bounder.resume(outer, &problem) };
     cutter.best_input().map(|input| cutter.cut_along(input)).transpose()

@@ -6,7 +6,8 @@ use panda_verifier::statement::Case;
 use rayon::prelude::*;
 
 use super::boxes::{BoundedBox, Bounder, Breach};
-use super::cutting::{Division, divide};
+use super::cutting::{Division, divide_all};
+use super::hunt::last_breach;
 use super::pace::{HOPELESS_BOXES, Pace};
 use super::tree::{Cut, Leaf, Splitting, Tree, case_within, ends_of, free_inputs, volume_share};
 use crate::engine::GridNetwork;
@@ -35,11 +36,6 @@ pub(in crate::search) fn grow(
     most_boxes: usize,
     plan_room: usize,
 ) -> Splitting {
-    let whole = assess(grid, case, strategy);
-    if let Some(margin) = whole.margin.filter(|_| whole.certified()) {
-        let leaf = Leaf { node: 0, case: case.clone(), margin, plan: Some(whole.plan) };
-        return Splitting::Certified(Tree { cuts: Vec::new(), leaves: vec![leaf] });
-    }
     let problem = Problem::new(grid.network(), case);
     let growth = Growth {
         bounder: Bounder::new(grid, case, &problem, strategy, STEPS),
@@ -76,25 +72,20 @@ impl Growth<'_> {
         while !self.open.is_empty() {
             let fewest_boxes = self.tree.leaves.len() + 2 * self.open.len();
             if fewest_boxes > most_boxes {
-                return self.give_up();
+                return self.give_up(most_boxes);
             }
-            let Some(divisions) = self.divide_oldest()? else { return self.give_up() };
-            self.pace.record(self.open.iter().map(|(_, bounded)| bounded).zip(&divisions));
+            let oldest: Vec<&BoundedBox> = self.open.iter().take(ROUND).map(|(_, bounded)| bounded).collect();
+            let Some(divisions) = divide_all(&self.bounder, &oldest)? else {
+                return self.give_up(most_boxes);
+            };
+            self.pace.record(oldest.into_iter().zip(&divisions));
             self.replace_oldest(divisions);
             let boxes_ahead: f64 = self.open.iter().map(|(_, bounded)| self.pace.boxes_for(bounded)).sum();
             if boxes_ahead > HOPELESS_BOXES {
-                return self.give_up();
+                return self.give_up(most_boxes);
             }
         }
         Ok(Splitting::Certified(self.tree))
-    }
-
-    /// A round of cuts for the oldest open boxes, unless one of those is too small to cut.
-    fn divide_oldest(&self) -> Result<Option<Vec<Division>>, Breach> {
-        let oldest = self.open.par_iter().take(ROUND);
-        // All results are gathered first, so that the breach does not depend on which thread finds one first.
-        let divisions: Vec<_> = oldest.map(|(_, bounded)| divide(&self.bounder, bounded)).collect();
-        divisions.into_iter().collect()
     }
 
     fn replace_oldest(&mut self, divisions: Vec<Division>) {
@@ -131,12 +122,10 @@ impl Growth<'_> {
         }
     }
 
-    /// Attacks the tightest open boxes once more, since a breach says more than an open tree.
-    fn give_up(&self) -> Result<Splitting, Breach> {
-        let mut tightest: Vec<&BoundedBox> = self.open.iter().map(|(_, bounded)| bounded).collect();
-        tightest.sort_by(|a, b| a.slack.total_cmp(&b.slack));
-        let attacks = tightest.par_iter().take(ROUND).map(|bounded| self.bounder.attack(&bounded.ends));
-        if let Some(breach) = attacks.find_map_first(Result::err) {
+    /// Attacks once more, since a breach says more than an open tree.
+    fn give_up(&self, most_boxes: usize) -> Result<Splitting, Breach> {
+        let open = self.open.iter().map(|(_, bounded)| bounded).collect();
+        if let Some(breach) = last_breach(&self.bounder, open, most_boxes) {
             return Err(breach);
         }
         let whole = ends_of(self.bounder.case);

@@ -6,11 +6,14 @@ mod candidates;
 mod cutting;
 mod forecast;
 mod growth;
+mod hunt;
 mod pace;
 mod tree;
 
-pub(crate) use forecast::forecast;
+pub use forecast::Outlook;
+pub(crate) use forecast::{can_forecast, forecast};
 #[cfg(test)]
 pub(super) use growth::grow;
 pub(crate) use growth::split;
+pub(crate) use hunt::first_breach;
 pub(crate) use tree::{Leaf, Splitting, Tree};

@@ -88,9 +88,9 @@ pub(super) fn case_within(case: &Case, ends: &Ends) -> Case {
     Case { centre, extent: Extent::Box(halves), ..case.clone() }
 }
 
-/// The inputs whose range has room for a cut.
+/// The inputs whose range has room for a cut. Rounding alone gives an input a width of up to 4 units.
 pub(super) fn free_inputs(ends: &Ends) -> Vec<usize> {
-    (0..ends.len()).filter(|&input| ends[input][1] - ends[input][0] >= 4).collect()
+    (0..ends.len()).filter(|&input| ends[input][1] - ends[input][0] > 4).collect()
 }
 
 /// The boxes below and above a cut of a free input, with this share of its range below. Widths stay even, so that a

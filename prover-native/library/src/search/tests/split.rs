@@ -4,7 +4,7 @@ use super::*;
 use crate::engine::GridNetwork;
 use crate::search::descent::{centre_slack, descend};
 use crate::search::split::grow;
-use crate::search::{Splitting, Tree, assess, forecast, split};
+use crate::search::{Outlook, Splitting, Tree, assess, can_forecast, first_breach, forecast, split};
 
 type Ends = Vec<[i64; 2]>;
 
@@ -100,7 +100,7 @@ fn a_case_that_needs_no_cut_is_its_own_leaf() {
     let tree = tree_of(split(&grid, &case, full(Method::Alpha), 1));
     assert!(tree.cuts.is_empty());
     assert_proves(&tree, &grid, &case, full(Method::Alpha));
-    assert_eq!(forecast(&grid, &case, full(Method::Alpha)), Some(1));
+    assert_eq!(forecast(&grid, &case, full(Method::Alpha)), Outlook::Boxes(1));
 }
 
 #[test]
@@ -155,7 +155,16 @@ fn a_breach_that_the_whole_box_hides_is_found_in_a_smaller_one() {
     for method in [Method::Crown, Method::Alpha] {
         let Splitting::Breach(input) = split(&grid, &case, full(method), 64) else { panic!("it is false") };
         assert!(slack_at(&grid, &case, &input) <= 0.0);
+        assert_eq!(forecast(&grid, &case, full(method)), Outlook::False);
     }
+}
+
+#[test]
+fn a_false_case_is_found_among_true_ones_without_a_cut() {
+    let ((grid, holds), (_, fails)) = (wide_case(0, 3, 0.05), wide_case(0, 3, -0.05));
+    assert!(first_breach(&grid, &[(0, &holds)]).is_none());
+    let (number, input) = first_breach(&grid, &[(0, &holds), (3, &fails), (4, &fails)]).unwrap();
+    assert!(number == 3 && slack_at(&grid, &fails, &input) <= 0.0);
 }
 
 #[test]
@@ -173,7 +182,8 @@ fn a_hopeless_case_is_given_up_before_its_limit() {
     let (grid, case) = wide_case(4, 60, 1.0);
     let [early, late] = [64, 1024].map(|most_boxes| split(&grid, &case, full(Method::Alpha), most_boxes));
     assert!(matches!(early, Splitting::Open { .. }) && early == late);
-    assert_eq!(forecast(&grid, &case, full(Method::Alpha)), None);
+    assert_eq!(forecast(&grid, &case, full(Method::Alpha)), Outlook::TooMany);
+    assert!(!can_forecast(&grid, &case, full(Method::Alpha)));
 }
 
 #[test]
@@ -189,7 +199,9 @@ fn the_forecast_is_near_the_count() {
     for seed in 0..6 {
         let (grid, case) = wide_case(seed, 3, 0.1);
         let boxes = tree_of(split(&grid, &case, full(Method::Alpha), 1024)).leaves.len();
-        let guess = forecast(&grid, &case, full(Method::Alpha)).unwrap();
+        let Outlook::Boxes(guess) = forecast(&grid, &case, full(Method::Alpha)) else {
+            panic!("seed {seed}")
+        };
         assert!(guess <= 3 * boxes && boxes <= 3 * guess, "seed {seed}: {guess} for {boxes}");
     }
 }

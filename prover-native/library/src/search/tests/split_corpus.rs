@@ -33,6 +33,17 @@ fn small_trees_need_no_more_boxes_than_halving_with_plain_crown() {
     }
 }
 
+/// Its breaches fill so little of the box that no box's own attack meets one.
+#[test]
+fn a_tree_that_is_given_up_ends_with_a_rare_breach() {
+    let Some(corpus) = corpus() else { return };
+    let rows = table(corpus.join("expected.csv"));
+    let row = rows.iter().find(|row| row["property"] == "acasxu/vnnlib/prop_7.vnnlib").unwrap();
+    let (grid, claim) = load_property(&corpus, row);
+    let case = &claim.cases(grid.architecture()).unwrap()[0];
+    assert!(matches!(split(&grid, case, full(Method::Alpha), 1024), Splitting::Breach(_)));
+}
+
 #[test]
 #[ignore = "takes minutes"]
 fn acas_xu_properties_that_hold_are_certified_and_no_violated_one_is() {
@@ -46,5 +57,5 @@ fn acas_xu_properties_that_hold_are_certified_and_no_violated_one_is() {
         assert!(boxes.is_none() || row["vnncomp"] == "holds", "{row:?}");
         certified += usize::from(boxes.is_some());
     }
-    assert!(certified >= 18, "{certified}");
+    assert!(certified >= 24, "{certified}");
 }
