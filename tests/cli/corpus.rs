@@ -1,7 +1,7 @@
 //! `check` against published results, where the corpus lies beside the checkout.
 
 #[path = "../support/corpus.rs"]
-mod folder;
+pub mod folder;
 
 use std::{collections::BTreeMap, fs, process::Command};
 

@@ -24,6 +24,7 @@ mod sealed;
 mod shards;
 #[cfg(target_os = "linux")]
 mod slurm;
+mod split;
 mod tables;
 mod tampering;
 mod units;

@@ -21,6 +21,24 @@ pub fn cancelling() -> Vec<u8> {
     onnx(&[(vec![vec![1.0]; 2], vec![0.0; 2]), (vec![vec![0.0, 0.0], vec![1.0, -1.0]], vec![0.25, 0.0])])
 }
 
+/// Scores 0.25, and `gain` times the mean of `relu(x0 - kink) - relu(x0 - kink)` over the kinks. Class 0 holds
+/// everywhere, but linear bounds show it only on boxes that end near each kink. `x1` has no effect.
+pub fn cancelling_at(kinks: &[f32], gain: f32) -> Vec<u8> {
+    let neurons = 2 * kinks.len();
+    let hidden = (vec![vec![1.0, 0.0]; neurons], kinks.iter().flat_map(|kink| [-kink; 2]).collect());
+    let rival = [gain, -gain].map(|weight| weight / kinks.len() as f32).repeat(kinks.len());
+    onnx(&[hidden, (vec![vec![0.0; neurons], rival], vec![0.25, 0.0])])
+}
+
+/// Scores `(1, 2 relu(1 - 1000 |x0 - 0.3|))`. Class 1 wins only in a dip that no gradient leads to.
+pub fn hidden_dip() -> Vec<u8> {
+    onnx(&[
+        (vec![vec![10.0, 0.0], vec![-10.0, 0.0]], vec![-3.0, 3.0]),
+        (vec![vec![-100.0; 2]], vec![1.0]),
+        (vec![vec![0.0], vec![2.0]], vec![1.0, 0.0]),
+    ])
+}
+
 /// Class 0 holds for positive inputs, but each of the layers multiplies by a thousand.
 pub fn exploding() -> Vec<u8> {
     let mut layers = vec![(vec![vec![1000.0]], vec![0.0]); 8];
