@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use crate::{
+    python,
     shell::{self, Run, cargo, command, npm},
     toolchain::{self, Toolchain},
     web,
@@ -14,7 +15,7 @@ pub fn lint() -> Result<()> {
     cargo().args(["fmt", "--all", "--check"]).run()?;
     cargo().args(["clippy", "--workspace", "--all-targets", "--locked", "--", "-D", "warnings"]).run()?;
     lint_fuzz_targets()?;
-    lint_python()?;
+    python::lint()?;
     build_verifier_without_std()?;
     web::install_packages()?;
     web::write_bindings()?;
@@ -23,16 +24,22 @@ pub fn lint() -> Result<()> {
 
 pub fn test() -> Result<()> {
     // This builds `panda` too, for the command line's tests.
-    cargo().args(["test", "--workspace", "--exclude", "panda-wasm", "--exclude", "xtask"]).run()?;
+    cargo().arg("test").args(shell::NATIVE_CRATES).run()?;
     let panda = shell::panda_in("debug");
     web::build()?;
     web::add_example(&panda)?;
+    python::test()?;
     run_node_tests(&panda, shell::files_ending(&shell::root().join("tests/web"), ".test.js")?)
 }
 
 pub fn run_node_tests(panda: &Path, files: Vec<PathBuf>) -> Result<()> {
     let options = ["--test", "--test-reporter=spec", "--test-concurrency=1"];
-    command("node").args(options).args(files).env("PANDA", panda).run()
+    command("node")
+        .args(options)
+        .args(files)
+        .env("PANDA", panda)
+        .env("PANDA_PYTHON", python::interpreter())
+        .run()
 }
 
 /// They are a workspace of their own, which starts from the versions that the product is built with.
@@ -41,19 +48,6 @@ fn lint_fuzz_targets() -> Result<()> {
     let manifest = ["--manifest-path", "fuzz/Cargo.toml"];
     cargo().arg("fmt").args(manifest).arg("--check").run()?;
     cargo().arg("clippy").args(manifest).args(["--no-default-features", "--", "-D", "warnings"]).run()
-}
-
-/// The linters get an environment of their own. The libraries that the examples use are not installed.
-fn lint_python() -> Result<()> {
-    let environment = shell::target().join("python-linters");
-    let python = environment.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
-    if !python.exists() {
-        command("python3").args(["-m", "venv"]).arg(&environment).run()?;
-    }
-    let module = |line: &str| command(&python).arg("-m").args(line.split(' ')).run();
-    module("pip install --quiet --disable-pip-version-check --requirement xtask/python-linters.txt")?;
-    module("ruff check --no-cache")?;
-    module("mypy")
 }
 
 /// The target has a `std`, which a dependency could use unnoticed; so build against a copy that lacks it.

@@ -1,10 +1,11 @@
-//! The release archive and the npm tarball, in `target/dist`.
+//! The release archive, the wheel, the sdist and the npm tarball, in `target/dist`.
 
 use std::{fs, path::Path};
 
 use anyhow::Result;
 
 use crate::{
+    python,
     shell::{self, Run, cargo, command, npm},
     web,
 };
@@ -21,7 +22,8 @@ pub fn build() -> Result<()> {
     shell::empty_folder(&output)?;
     write_archive(&panda, &output)?;
     npm().current_dir(web::folder()).args(["pack", "--silent", "--pack-destination"]).arg(&output).read()?;
-    for file in shell::files_ending(&output, "gz")? {
+    python::dist(&output)?;
+    for file in shell::files_ending(&output, "")? {
         println!("{}", file.display());
     }
     Ok(())

@@ -3,6 +3,7 @@
 mod checks;
 mod demo;
 mod dist;
+mod python;
 mod shell;
 mod toolchain;
 mod web;
@@ -16,20 +17,24 @@ use crate::shell::Run;
 const USAGE: &str = "usage: cargo xtask TASK
 
   demo                commit, prove and verify the example, natively and in a browser
-  test                run the Rust tests and the browser tests
-  lint                run rustfmt, clippy, ESLint and tsc, and build the verifier without std
+  test                run the Rust, Python and browser tests
+  test --torch        install PyTorch, and run the Python tests with those that need it
+  lint                run rustfmt, clippy, ruff, mypy, ESLint and tsc, and build the verifier without std
   web [--no-example]  build the page, the widget and the npm package into web/dist
-  dist                build the release archive and the npm tarball into target/dist
-  bench [OPTIONS]     measure time, memory and size; `cargo xtask bench --help` lists the options";
+  dist                build the release archive, the wheel, the sdist and the npm tarball into target/dist
+  bench [OPTIONS]     measure time, memory and size; `cargo xtask bench --help` lists the options
+  bench receipts      measure one receipt of examples/receipts";
 
 fn run(arguments: &[&str]) -> Result<()> {
     match arguments {
         ["demo"] => demo::run(),
         ["test"] => checks::test(),
+        ["test", "--torch"] => python::test_with_torch(),
         ["lint"] => checks::lint(),
         ["web"] => web::build().and_then(|()| web::add_example(&shell::build_panda()?)),
         ["web", "--no-example"] => web::build(),
         ["dist"] => dist::build(),
+        ["bench", "receipts", options @ ..] => python::bench_receipts(options),
         ["bench", options @ ..] => bench(options),
         [] | ["help" | "--help" | "-h"] => {
             println!("{USAGE}");

@@ -10,6 +10,9 @@ use std::{
 
 use anyhow::{Context, Result, ensure};
 
+/// Selects the crates whose tests run natively.
+pub const NATIVE_CRATES: [&str; 5] = ["--workspace", "--exclude", "panda-wasm", "--exclude", "xtask"];
+
 pub fn root() -> PathBuf {
     let manifest = env::var_os("CARGO_MANIFEST_DIR").unwrap_or(env!("CARGO_MANIFEST_DIR").into());
     Path::new(&manifest).parent().expect("xtask lies inside the checkout").into()

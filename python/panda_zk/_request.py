@@ -1,0 +1,167 @@
+"""Turns keywords into the words of a command, and values into the files that those words name."""
+
+import difflib
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from . import _native, _rows
+from ._errors import Error
+
+OPTIONS = _native.options()
+#: These are arguments of their own in Python, or only make sense in a terminal.
+NOT_KEYWORDS = {"input", "output", "secret", "commitment", "serve", "port"}
+
+
+class Request:
+    """One command. A name in angle brackets stands for a file that stays in memory."""
+
+    def __init__(self, command: str) -> None:
+        self.command = command
+        self.inputs: dict[str, bytes] = {}
+        self.outputs: list[str] = []
+        self._options: list[str] = []
+        self._arguments: list[str] = []
+        self._tables: list[str] = []
+
+    def words(self) -> list[str]:
+        return [self.command, *self._options, "--", *self._arguments]
+
+    def holds_table(self, name: str) -> bool:
+        return name in self._tables
+
+    def hold(self, name: str, file: Any) -> str:
+        """The word for a file, which is given as a path or as bytes."""
+        if is_path(file):
+            return os.fsdecode(file)
+        if not _is_bytes(file):
+            raise Error(f"{name}: expected a path or bytes, and not {type(file).__name__}")
+        word, copies = f"<{name}>", 1
+        while word in self.inputs:
+            copies += 1
+            word = f"<{name} {copies}>"
+        self.inputs[word] = bytes(file)
+        return word
+
+    def add_argument(self, name: str, file: Any) -> None:
+        self._arguments.append(self.hold(name, file))
+
+    def add_arguments(self, name: str, files: Any) -> None:
+        for file in _one_or_more(name, files):
+            self.add_argument(name, file)
+
+    def add_file(self, option: str, file: Any) -> None:
+        self._options.append(f"--{option}={self.hold(option, file)}")
+
+    def add_output(self, option: str, path: Any) -> str:
+        """Returns its word. Without a path, it stays in memory."""
+        if path is None:
+            self.outputs.append(word := f"<{option}>")
+        else:
+            word = as_path(option, path)
+        self._options.append(f"--{option}={word}")
+        return word
+
+    def add_keywords(self, keywords: Mapping[str, Any], rows: Any = None) -> None:
+        given = {keyword: value for keyword, value in keywords.items() if value is not None}
+        if rows is not None:
+            self._add_data("input", "X", rows)
+        for keyword, value in given.items():
+            self._add_keyword(keyword, value)
+        # These options would apply to a table on disk as well, which may be written otherwise.
+        if self._tables and not any(map(is_path, [rows, given.get("features")])):
+            for keyword in _rows.TABLE_KEYWORDS.keys() - given.keys():
+                self._add_keyword(keyword, _rows.TABLE_KEYWORDS[keyword])
+
+    def _add_keyword(self, keyword: str, value: Any) -> None:
+        option, kinds = keyword.replace("_", "-"), OPTIONS[self.command]
+        if option not in kinds or option in NOT_KEYWORDS:
+            known = [name.replace("-", "_") for name in kinds.keys() - NOT_KEYWORDS]
+            guess = "".join(f"; did you mean {name!r}?" for name in difflib.get_close_matches(keyword, known, n=1))
+            raise Error(f"{self.command} has no keyword {keyword!r}{guess}")
+        if kinds[option] == "switch":
+            if str(value) not in ("True", "False") or isinstance(value, str):
+                raise Error(f"{keyword}: expected True or False")
+            self._options += [f"--{option}"] if value else []
+        elif kinds[option] == "file":
+            self._add_data(option, keyword, value)
+        elif kinds[option] == "repeated":
+            self._options += [f"--{option}={text}" for text in _repeated(keyword, value)]
+        else:
+            self._options.append(f"--{option}={_spell(keyword, value)}")
+
+    def _add_data(self, option: str, keyword: str, data: Any) -> None:
+        if _is_file(data) or (keyword not in ("labels", "features") and _are_files(data)):
+            words = [self.hold(keyword, file) for file in _one_or_more(keyword, data)]
+        else:
+            try:
+                words = [self._hold_values(keyword, data)]
+            except (TypeError, ValueError) as cause:
+                raise Error(f"{keyword}: {cause}") from cause
+        self._options += [f"--{option}={word}" for word in words]
+
+    def _hold_values(self, keyword: str, data: Any) -> str:
+        if keyword == "labels":
+            return self.hold(keyword, _rows.encode_labels(data))
+        if keyword == "features":
+            return self.hold(keyword, _rows.encode_names(data))
+        columns = _rows.columns_of(data)
+        if columns is None:
+            return self.hold(keyword, _rows.encode_array(data))
+        self._tables.append(self.hold(keyword, _rows.encode_table(columns)))
+        return self._tables[-1]
+
+
+def is_path(value: Any) -> bool:
+    return isinstance(value, str | os.PathLike)
+
+
+def as_path(keyword: str, value: Any) -> str:
+    if not is_path(value):
+        raise Error(f"{keyword}: expected a path, and not {type(value).__name__}")
+    return os.fsdecode(value)
+
+
+def _is_bytes(value: Any) -> bool:
+    return isinstance(value, bytes | bytearray | memoryview) or hasattr(type(value), "__bytes__")
+
+
+def _is_file(value: Any) -> bool:
+    return is_path(value) or _is_bytes(value)
+
+
+def _are_files(value: Any) -> bool:
+    return isinstance(value, list | tuple) and all(map(_is_file, value))
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, Iterable) and not _is_file(value) and getattr(value, "ndim", 1) > 0
+
+
+def _one_or_more(keyword: str, files: Any) -> list[Any]:
+    files = list(files) if _is_list(files) else [files]
+    if not files:
+        raise Error(f"{keyword}: the list is empty")
+    return files
+
+
+def _repeated(keyword: str, value: Any) -> list[str]:
+    if keyword == "categories" and hasattr(value, "columns"):
+        value = _rows.categories_of(value)
+    if isinstance(value, Mapping):
+        return [f"{name}={_spell(keyword, values)}" for name, values in value.items()]
+    return [_spell(keyword, item) for item in (value if _is_list(value) else [value])]
+
+
+def _spell(keyword: str, value: Any) -> str:
+    if isinstance(value, Mapping):
+        value = [f"{name}={_spell(keyword, item)}" for name, item in value.items()]
+    if hasattr(value, "detach"):
+        value = _rows.as_array(value)
+    if not _is_list(value):
+        return os.fsdecode(value) if is_path(value) else str(value)
+    items = [str(item) for item in value]
+    for item in items:
+        if "," in item:
+            raise Error(f"{keyword}: {item!r} holds a comma, which would split it in two")
+    return ",".join(items)
