@@ -2,7 +2,14 @@
 
 import { verify } from "./panda.js";
 
-export const NUMBERS = ["age", "education_years", "capital_gain", "capital_loss", "hours_per_week", "married"];
+export const NUMBERS = [
+  "age",
+  "education_years",
+  "capital_gain",
+  "capital_loss",
+  "hours_per_week",
+  "married",
+];
 const SEXES = ["Female", "Male"];
 const RACES = ["white", "black", "asian", "native", "other"];
 const FEATURES = [...NUMBERS, "sex", ...RACES.map((race) => `race_${race}`)];

@@ -1,4 +1,5 @@
 import json
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -60,3 +61,10 @@ def command_json(*words):
 
 def names_in(folder):
     return sorted(path.name for path in folder.iterdir())
+
+
+def run_first_example(page):
+    """Runs the first Python block of a page of the manual, and returns its variables."""
+    code = (CHECKOUT / page).read_text(encoding="utf-8").split("```python\n")[1].split("```")[0]
+    Path("example.py").write_text(code, encoding="utf-8")
+    return runpy.run_path("example.py")

@@ -2,7 +2,7 @@
 
 import panda_zk as panda
 import pytest
-from conftest import command_json, names_in
+from conftest import command_json, names_in, run_first_example
 
 torch = pytest.importorskip("torch")
 nn = torch.nn
@@ -40,3 +40,8 @@ def test_a_module_needs_an_example_that_fits(module):
         panda.commit(module, "cnn")
     with pytest.raises(panda.Error, match="cannot be exported"):
         panda.commit(module, "cnn", example=torch.zeros(1, 5))
+
+
+def test_the_manual_takes_a_module_to_a_card():
+    run_first_example("docs/python.md")
+    assert panda.verify("card/model.commitment", "card/certificate.cert", at_least=3).total == 5

@@ -1,5 +1,6 @@
 """Models and rows as people hold them."""
 
+import os
 import stat
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import onnx
 import panda_zk as panda
 import pandas as pd
 import pytest
-from conftest import CHECKOUT, CLAIM, DIGITS, FLAGS, command_json, names_in
+from conftest import CHECKOUT, CLAIM, DIGITS, FLAGS, command_json, names_in, run_first_example
 from sklearn.compose import make_column_transformer
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression
@@ -66,7 +67,7 @@ def test_a_pipeline_is_proved_fair_and_the_command_line_agrees(people, decisions
     pipeline, rows = usual().fit(people, decisions), people[:4]
     commitment = panda.commit(pipeline, "loans", keep="loans.onnx")
     assert names_in(folder) == ["loans.commitment", "loans.onnx", "loans.secret"]
-    assert stat.S_IMODE(Path("loans.onnx").stat().st_mode) == 0o600
+    assert os.name == "nt" or stat.S_IMODE(Path("loans.onnx").stat().st_mode) == 0o600
     assert "age (years)" in commitment.model.features and "tier" not in commitment.model.features
     certificate = panda.Prover(pipeline, "loans.secret").prove(rows, sensitive=["sex", "race"], at_least=1)
 
@@ -133,3 +134,8 @@ def test_no_row_of_a_data_frame_is_skipped_or_misplaced(people, decisions):
     assert panda.check(estimator, pd.DataFrame({"income": [50, None, 60]}, dtype=object), eps=0).total == 3
     with pytest.raises(panda.Error, match=r"^X: row 2\b"):
         panda.check(estimator, pd.DataFrame({"income": ["50", "fifty", "60"]}), eps=0)
+
+
+def test_the_readme_takes_a_pipeline_to_a_card():
+    run_first_example("README.md")
+    assert panda.verify("card/model.commitment", "card/certificate.cert").certified == 5

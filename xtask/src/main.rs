@@ -21,6 +21,7 @@ const USAGE: &str = "usage: cargo xtask TASK
   test --torch        install PyTorch, and run the Python tests with those that need it
   lint                run rustfmt, clippy, ruff, mypy, ESLint and tsc, and build the verifier without std
   web [--no-example]  build the page, the widget and the npm package into web/dist
+  python-viewer       build the viewer into the Python package, for `pip install .` or maturin
   dist                build the release archive, the wheel, the sdist and the npm tarball into target/dist
   bench [OPTIONS]     measure time, memory and size; `cargo xtask bench --help` lists the options
   bench receipts      measure one receipt of examples/receipts";
@@ -33,6 +34,7 @@ fn run(arguments: &[&str]) -> Result<()> {
         ["lint"] => checks::lint(),
         ["web"] => web::build().and_then(|()| web::add_example(&shell::build_panda()?)),
         ["web", "--no-example"] => web::build(),
+        ["python-viewer"] => web::build().and_then(|()| python::place_viewer()),
         ["dist"] => dist::build(),
         ["bench", "receipts", options @ ..] => python::bench_receipts(options),
         ["bench", options @ ..] => bench(options),

@@ -64,7 +64,7 @@ fn place_module(profile_folder: &str) -> Result<()> {
 }
 
 /// Needs [`web::build`] first.
-fn place_viewer() -> Result<()> {
+pub fn place_viewer() -> Result<()> {
     let folder = package().join("viewer");
     shell::empty_folder(&folder)?;
     VIEWER.iter().try_for_each(|name| shell::copy_into(&web::folder().join(name), &folder))
