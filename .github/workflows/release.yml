@@ -60,7 +60,7 @@ jobs:
           manylinux: auto
       - name: Test the installed wheel
         run: |
-          python -m pip install dist/*.whl pytest pandas scikit-learn skl2onnx
+          python -m pip install "$(ls dist/*.whl)[sklearn]" pandas pytest
           panda demo
           python -m pytest
       - uses: actions/upload-artifact@v6

@@ -31,7 +31,8 @@ def as_onnx(model: Any, example: Any) -> Onnx:
         raise
     except ImportError as cause:
         extra = "torch" if _is_module(model) else "sklearn"
-        raise Error(f"model: exporting it needs {cause.name}, which the extra panda-zk[{extra}] installs") from cause
+        remedy = f"the extra panda-zk[{extra}] installs versions that work together"
+        raise Error(f"model: its exporter cannot be imported ({cause}); {remedy}") from cause
     except Exception as cause:
         reason = str(cause).strip().partition("\n")[0]
         raise Error(f"model: it cannot be exported to ONNX: {type(cause).__name__}: {reason!r}") from cause
