@@ -33,6 +33,8 @@ class Lender:
     def __init__(self, model: Path, name: str) -> None:
         self.commitment = Path(f"{name}.commitment").read_bytes()
         self._prover = panda.Prover(model, f"{name}.secret")
+        # Files that do not fit together fail now, and the first applicant waits for no set-up.
+        self.decide(dict.fromkeys(NUMBERS, 0) | {column: values[0] for column, values in CATEGORIES.items()})
 
     def decide(self, application: Any) -> dict[str, str]:
         # A further key, such as `label`, would change the claim.
