@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _keywords, _native, _viewer
@@ -37,6 +39,8 @@ def check(model: Any, X: Rows = None, *, example: Rows = None, **keywords: Unpac
     given = _add_model(request, as_onnx(model, X if example is None else example), keywords)
     path = given.pop("plot", None)
     plot = request.add_output("plot", path) if path is not None or given.get("max_eps") is True else None
+    if (table := given.pop("counterexamples", None)) is not None:
+        request.add_output("counterexamples", table)
     request.add_keywords(given, X)
     answer = run(request)
     return Check(answer, None if plot is None else answer.file(plot))
@@ -127,6 +131,10 @@ def _run_keeping(request: Request, onnx: Onnx, path: str) -> Answer:
     """The model is on disk before the commitment is, and is taken back if that is refused."""
     if is_path(onnx.file):
         raise Error("keep: the model is a file already; keep that one")
+    # An interrupted run leaves it there.
+    with suppress(OSError):
+        if Path(path).is_file() and Path(path).read_bytes() == onnx.file:
+            return run(request)
     with failures(request):
         _native.save(path, bytes(onnx.file), True)
     try:

@@ -57,6 +57,8 @@ def failures(request: Request) -> Iterator[None]:
         yield
     except _native.Failure as failure:
         raise Error(reword_message(str(failure), request)) from None
+    except UnicodeError as cause:
+        raise Error(f"a name or a keyword is not valid text: {cause}") from cause
 
 
 def finish(job: _native.Job, request: Request) -> list[str]:

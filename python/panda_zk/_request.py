@@ -2,7 +2,8 @@
 
 import difflib
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from . import _native, _rows
@@ -65,9 +66,11 @@ class Request:
     def add_keywords(self, keywords: Mapping[str, Any], rows: Any = None) -> None:
         given = {keyword: value for keyword, value in keywords.items() if value is not None}
         if rows is not None:
-            self._add_data("input", "X", rows)
+            with _blaming("X"):
+                self._add_data("input", "X", rows)
         for keyword, value in given.items():
-            self._add_keyword(keyword, value)
+            with _blaming(keyword):
+                self._add_keyword(keyword, value)
         # These options would apply to a table on disk as well, which may be written otherwise.
         if self._tables and not any(map(is_path, [rows, given.get("features")])):
             for keyword in _rows.TABLE_KEYWORDS.keys() - given.keys():
@@ -91,13 +94,11 @@ class Request:
             self._options.append(f"--{option}={_spell(keyword, value)}")
 
     def _add_data(self, option: str, keyword: str, data: Any) -> None:
-        if _is_file(data) or (keyword not in ("labels", "features") and _are_files(data)):
-            words = [self.hold(keyword, file) for file in _one_or_more(keyword, data)]
+        takes_values = keyword in ("labels", "features") or (keyword == "X" and not _are_files(data))
+        if takes_values and not _is_file(data):
+            words = [self._hold_values(keyword, data)]
         else:
-            try:
-                words = [self._hold_values(keyword, data)]
-            except (TypeError, ValueError) as cause:
-                raise Error(f"{keyword}: {cause}") from cause
+            words = [self.hold(keyword, file) for file in _one_or_more(keyword, data)]
         self._options += [f"--{option}={word}" for word in words]
 
     def _hold_values(self, keyword: str, data: Any) -> str:
@@ -110,6 +111,14 @@ class Request:
             return self.hold(keyword, _rows.encode_array(data))
         self._tables.append(self.hold(keyword, _rows.encode_table(columns)))
         return self._tables[-1]
+
+
+@contextmanager
+def _blaming(keyword: str) -> Iterator[None]:
+    try:
+        yield
+    except (TypeError, ValueError) as cause:
+        raise Error(f"{keyword}: {cause}") from cause
 
 
 def is_path(value: Any) -> bool:

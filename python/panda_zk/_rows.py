@@ -9,8 +9,6 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ._errors import Error
-
 #: How to read what `encode_table` writes.
 TABLE_KEYWORDS = {"header": True, "delimiter": "comma", "decimal": "point"}
 
@@ -92,11 +90,13 @@ def encode_names(names: Any) -> bytes:
 
 
 def categories_of(frame: Any) -> dict[str, list[Any]]:
-    """The categorical columns of a pandas or Polars data frame, in the order of their codes."""
-    types: dict[str, Any] = {name: getattr(column, "dtype", None) for name, column in (columns_of(frame) or {}).items()}
-    found = {name: list(kind.categories) for name, kind in types.items() if hasattr(kind, "categories")}
+    """The columns of a data frame that list their categories: pandas' categoricals and Polars' enums."""
+    found = {}
+    for name, column in (columns_of(frame) or {}).items():
+        if type(getattr(column, "dtype", None)).__name__ in ("CategoricalDtype", "Enum"):
+            found[name] = list(column.dtype.categories)
     if not found:
-        raise Error("categories: expected a dictionary, or a data frame with a categorical column")
+        raise ValueError("expected a dictionary, or a data frame with a categorical column")
     return found
 
 

@@ -23,6 +23,8 @@ from conftest import CLAIM, DIGITS, names_in
         ({"eps": 0.1, "labels": [1, 2, 3]}, 'labels: has 3 labels, from "1" to "3", but X has 2 rows'),
         ({"eps": 0.1, "labels": np.eye(10)[:2]}, "labels: expected one label for each row"),
         ({"eps": 0.1, "classes": ["a,b", "c"]}, "classes: 'a,b' holds a comma"),
+        ({"eps": 0.1, "counterexamples": True}, "counterexamples: expected a path"),
+        ({"eps": 0.1, "label": "\ud800"}, "not valid text"),
         ({"vnnlib": []}, "vnnlib: the list is empty"),
     ],
 )

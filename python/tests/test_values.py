@@ -86,6 +86,14 @@ def test_an_export_that_is_not_kept_gets_a_note_and_a_refused_commit_keeps_nothi
     assert names_in(folder) == ["m.commitment", "m.secret"]
 
 
+def test_a_kept_model_is_never_replaced_by_another():
+    for name in ["first", "second"]:
+        panda.commit(DIGITS.read_bytes(), name, keep="m.onnx")
+    with pytest.raises(panda.Error, match="never overwritten"):
+        panda.commit(DIGITS.with_name("cnn.onnx").read_bytes(), "third", keep="m.onnx")
+    assert Path("m.onnx").read_bytes() == DIGITS.read_bytes()
+
+
 def test_estimators_that_would_be_misread_are_refused(people, decisions):
     rows = people[["tier", "age (years)"]]
     with pytest.raises(panda.Error, match="NotFittedError"):
