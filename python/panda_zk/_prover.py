@@ -64,7 +64,7 @@ class Prover:
         answer = run(request, self._loaded)
         if answer.exit_code != 0:
             result = Counted(answer)
-            raise NotCertified(f"{answer.lines[result.total]} {answer.lines[-1]}", result)
+            raise NotCertified(f"{result.certified} of {result.total} certified. {answer.lines[-1]}", result)
         answer.fields["output"] = None if output is None else word
         # Notebooks get published, so no other file may end up in one.
         is_committed = hashlib.sha256(self._commitment or b"").hexdigest() == answer.fields["fingerprint"]

@@ -44,6 +44,14 @@ class Request:
         self.inputs[word] = bytes(file)
         return word
 
+    def hold_data(self, keyword: str, data: Any) -> list[str]:
+        """The words for one or more files, or for rows, labels or names that are given as values."""
+        takes_values = keyword in ("labels", "features") or (keyword == "X" and not _are_files(data))
+        if takes_values and not _is_file(data):
+            with _blaming(keyword):
+                return [self._hold_values(keyword, data)]
+        return [self.hold(keyword, file) for file in _one_or_more(keyword, data)]
+
     def add_argument(self, name: str, file: Any) -> None:
         self._arguments.append(self.hold(name, file))
 
@@ -66,8 +74,7 @@ class Request:
     def add_keywords(self, keywords: Mapping[str, Any], rows: Any = None) -> None:
         given = {keyword: value for keyword, value in keywords.items() if value is not None}
         if rows is not None:
-            with _blaming("X"):
-                self._add_data("input", "X", rows)
+            self._options += [f"--input={word}" for word in self.hold_data("X", rows)]
         for keyword, value in given.items():
             with _blaming(keyword):
                 self._add_keyword(keyword, value)
@@ -87,19 +94,11 @@ class Request:
                 raise Error(f"{keyword}: expected True or False")
             self._options += [f"--{option}"] if value else []
         elif kinds[option] == "file":
-            self._add_data(option, keyword, value)
+            self._options += [f"--{option}={word}" for word in self.hold_data(keyword, value)]
         elif kinds[option] == "repeated":
             self._options += [f"--{option}={text}" for text in _repeated(keyword, value)]
         else:
             self._options.append(f"--{option}={_spell(keyword, value)}")
-
-    def _add_data(self, option: str, keyword: str, data: Any) -> None:
-        takes_values = keyword in ("labels", "features") or (keyword == "X" and not _are_files(data))
-        if takes_values and not _is_file(data):
-            words = [self._hold_values(keyword, data)]
-        else:
-            words = [self.hold(keyword, file) for file in _one_or_more(keyword, data)]
-        self._options += [f"--{option}={word}" for word in words]
 
     def _hold_values(self, keyword: str, data: Any) -> str:
         if keyword == "labels":

@@ -74,7 +74,7 @@ def test_a_changed_certificate_or_another_fingerprint_is_rejected(commitment, ce
 
 def test_claims_that_are_not_certified_pass_only_when_asked_to(commitment, prover, X, y):
     one_wrong = {"labels": [y[0], (y[1] + 1) % 10], **CLAIM}
-    with pytest.raises(panda.NotCertified, match=r"1 of 2 claims certified.*partial=True") as refusal:
+    with pytest.raises(panda.NotCertified, match=r"1 of 2 certified.*partial=True") as refusal:
         prover.prove(X, **one_wrong)
     assert [claim.certified for claim in refusal.value.result.claims] == [True, False]
     partial = prover.prove(X, partial=True, **one_wrong)
