@@ -14,7 +14,12 @@ const COMPLETIONS: [(&str, &str); 3] = [("bash", "panda.bash"), ("zsh", "_panda"
 
 pub fn build() -> Result<()> {
     web::build()?;
-    cargo().args(["build", "--release", "--locked", "--package=panda-prover", "--features=viewer"]).run()?;
+    // With both packages, cargo resolves features as it does for the wheel, which then reuses the libraries.
+    let packages = ["--package=panda-prover", "--package=panda-python", "--bin=panda"];
+    cargo()
+        .args(["build", "--release", "--locked", "--features=panda-prover/viewer"])
+        .args(packages)
+        .run()?;
     let panda = shell::panda_in("release");
     web::add_example(&panda)?;
 
