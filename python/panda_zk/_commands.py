@@ -30,10 +30,10 @@ def check(model: Any, X: Rows = None, *, example: Rows = None, **keywords: Unpac
 
     `model` is a path, bytes, an `onnx.ModelProto`, a `torch.nn.Module` or a scikit-learn estimator.
     A module is exported for inputs like those of `example`, or else of `X`.
-    There is a claim for each row of `X`, or for each file of `vnnlib`.
+    There is a claim for each row of `X`, for each row of the opening `sealed`, or for each file of `vnnlib`.
 
         panda.check(model, X, labels=y, eps=0.02, clip=(0, 1))
-        panda.check(pipeline, people, sensitive=["sex", "race"])
+        panda.check(pipeline, people, sensitive=["sex", "race"], by="sex")
     """
     request = Request("check")
     given = _add_model(request, as_onnx(model, X if example is None else example), keywords)
@@ -77,6 +77,7 @@ def verify(commitment: Source, certificate: Source, X: Rows = None, **keywords: 
 
     Raises `Rejected` unless the proof is valid, and `NotCertified` unless all claims are certified, or `at_least`
     of them. The owner chose the claims: give your own, as to `check`, to reject a certificate about others.
+    `seal` or `data_fingerprint` rejects one about other sealed rows.
     """
     request = Request("verify")
     request.add_argument("certificate", certificate)
@@ -114,7 +115,7 @@ def merge(shards: Iterable[Source], *, output: Location | None = None) -> File:
 
 
 def inspect(file: Any, *, example: Rows = None, **keywords: Unpack[_keywords.Inspect]) -> Result:
-    """Describes a model, a commitment, a certificate, a secret or a shard. It checks no proof."""
+    """Describes a model, a commitment, a certificate, a secret, a seal, an opening or a shard. It checks no proof."""
     request = Request("inspect")
     request.add_argument("file", file if isinstance(file, File) else as_onnx(file, example).file)
     request.add_keywords(keywords)

@@ -24,7 +24,10 @@ class _WithResult(Error):
 
 
 class Rejected(_WithResult):
-    """The certificate proves nothing about the commitment, or is about other claims. `result.cause` says which."""
+    """The certificate proves nothing about the commitment, or is about other claims. `result.cause` says which.
+
+    From `check_seal`: the seal holds other rows, and `result.difference` says how they differ.
+    """
 
     __module__ = "panda_zk"
 

@@ -68,8 +68,8 @@ def finish(job: _native.Job, request: Request) -> list[str]:
         while not has_ended:
             has_ended = job.wait(TICK_SECONDS)
             for note in job.take_notes():
-                # Only a file of labels can be paired with the rows in more than one way.
-                if not note.startswith("<labels>: took "):
+                # Only a file of labels can be paired with the rows in more than one way, or lack a header.
+                if not note.startswith(("<labels>: took ", "<labels>: line 1: took ")):
                     bar.clear()
                     notes.append(reword_message(note, request))
                     logger.warning("note: %s", notes[-1])

@@ -10,21 +10,21 @@ from typing import Any
 from . import _viewer
 
 SHOWN_CLAIMS = 20
-COLUMNS = ("name", "certified", "margin", "max_eps", "cause")
+COLUMNS = ("name", "certified", "margin", "boxes", "max_eps", "cause")
 
 
 def text(words: str) -> str:
-    return f'<pre style="white-space: pre-wrap">{escape(words)}</pre>'
+    return f'<pre style="white-space: pre-wrap; max-height: 36rem; overflow: auto">{escape(words)}</pre>'
 
 
 def check(claims: list[dict[str, Any]], lines: list[str], plot: bytes | None) -> str:
-    """The table, the closing lines and any plot."""
+    """The table of any claims, the closing lines and any plot."""
     columns = [column for column in COLUMNS if any(column in claim for claim in claims)]
     rows = [_row("th", columns)]
     rows += [_row("td", [claim.get(column) for column in columns]) for claim in claims[:SHOWN_CLAIMS]]
     if len(claims) > SHOWN_CLAIMS:
         lines = [f"The table has the first {SHOWN_CLAIMS} claims, and to_frame() has all.", *lines]
-    html = f"<table>{''.join(rows)}</table>" + text("\n".join(lines))
+    html = (f"<table>{''.join(rows)}</table>" if claims else "") + text("\n".join(lines))
     if plot is None:
         return html
     return f'{html}<img alt="Certified accuracy against radius" src="data:image/svg+xml;base64,{_base64(plot)}">'

@@ -12,7 +12,7 @@ from ._jobs import failures, finish, run
 from ._keywords import Location, Rows, Source
 from ._models import as_onnx
 from ._request import Request, is_path
-from ._results import Certificate, Counted
+from ._results import Certificate, Findings
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -51,6 +51,7 @@ class Prover:
     ) -> Certificate:
         """Proves a claim for each row of `X`, or for each file of `vnnlib`. The certificate makes them public.
 
+        With `sealed`, the opening of a seal, the claims are about its rows, which stay private.
         Raises `NotCertified` unless all claims are certified, or `at_least` of them; `partial=True` asks for none.
         With `output`, the certificate is also written there, and an interrupted run resumes when it is repeated.
         """
@@ -63,7 +64,7 @@ class Prover:
         request.add_keywords(keywords, X)
         answer = run(request, self._loaded)
         if answer.exit_code != 0:
-            result = Counted(answer)
+            result = Findings(answer)
             raise NotCertified(f"{result.certified} of {result.total} certified. {answer.lines[-1]}", result)
         answer.fields["output"] = None if output is None else word
         # Notebooks get published, so no other file may end up in one.

@@ -11,7 +11,7 @@ from ._errors import Error
 
 OPTIONS = _native.options()
 #: These are arguments of their own in Python, or only make sense in a terminal.
-NOT_KEYWORDS = {"input", "output", "secret", "commitment", "serve", "port"}
+NOT_KEYWORDS = {"input", "output", "secret", "commitment", "check", "opening", "serve", "port"}
 
 
 class Request:
@@ -59,8 +59,8 @@ class Request:
         for file in _one_or_more(name, files):
             self.add_argument(name, file)
 
-    def add_file(self, option: str, file: Any) -> None:
-        self._options.append(f"--{option}={self.hold(option, file)}")
+    def add_file(self, option: str, file: Any, name: str | None = None) -> None:
+        self._options.append(f"--{option}={self.hold(name or option, file)}")
 
     def add_output(self, option: str, path: Any) -> str:
         """Returns its word. Without a path, it stays in memory."""
@@ -73,13 +73,15 @@ class Request:
 
     def add_keywords(self, keywords: Mapping[str, Any], rows: Any = None) -> None:
         given = {keyword: value for keyword, value in keywords.items() if value is not None}
-        if rows is not None:
+        if rows is not None and self.command == "seal":
+            self._arguments += self.hold_data("X", rows)
+        elif rows is not None:
             self._options += [f"--input={word}" for word in self.hold_data("X", rows)]
         for keyword, value in given.items():
             with _blaming(keyword):
                 self._add_keyword(keyword, value)
         # These options would apply to a table on disk as well, which may be written otherwise.
-        if self._tables and not any(map(is_path, [rows, given.get("features")])):
+        if self.holds_table("<X>") and not is_path(given.get("features")):
             for keyword in _rows.TABLE_KEYWORDS.keys() - given.keys():
                 self._add_keyword(keyword, _rows.TABLE_KEYWORDS[keyword])
 
@@ -89,7 +91,9 @@ class Request:
             known = [name.replace("-", "_") for name in kinds.keys() - NOT_KEYWORDS]
             guess = "".join(f"; did you mean {name!r}?" for name in difflib.get_close_matches(keyword, known, n=1))
             raise Error(f"{self.command} has no keyword {keyword!r}{guess}")
-        if kinds[option] == "switch":
+        if keyword in ("by", "public"):
+            self._options += [f"--{option}={name}" for name in _column_names(keyword, value)]
+        elif kinds[option] == "switch":
             if str(value) not in ("True", "False") or isinstance(value, str):
                 raise Error(f"{keyword}: expected True or False")
             self._options += [f"--{option}"] if value else []
@@ -101,13 +105,11 @@ class Request:
             self._options.append(f"--{option}={_spell(keyword, value)}")
 
     def _hold_values(self, keyword: str, data: Any) -> str:
-        if keyword == "labels":
-            return self.hold(keyword, _rows.encode_labels(data))
         if keyword == "features":
             return self.hold(keyword, _rows.encode_names(data))
-        columns = _rows.columns_of(data)
+        columns = _rows.label_columns_of(data) if keyword == "labels" else _rows.columns_of(data)
         if columns is None:
-            return self.hold(keyword, _rows.encode_array(data))
+            return self.hold(keyword, (_rows.encode_labels if keyword == "labels" else _rows.encode_array)(data))
         self._tables.append(self.hold(keyword, _rows.encode_table(columns)))
         return self._tables[-1]
 
@@ -142,6 +144,15 @@ def _are_files(value: Any) -> bool:
     return isinstance(value, list | tuple) and all(map(_is_file, value))
 
 
+def _column_names(keyword: str, value: Any) -> list[str]:
+    """Refuses a column's own values, which the message that finds no such column would repeat."""
+    are_several = keyword == "public" and (isinstance(value, list | tuple) or type(value).__name__ == "Index")
+    names = list(value) if are_several else [value]
+    if not all(isinstance(name, str) for name in names):
+        raise Error(f"{keyword}: expected a column's name; its values belong in X, or in labels= beside the labels")
+    return [_spell(keyword, [name]) if keyword == "public" else name for name in names]
+
+
 def _is_list(value: Any) -> bool:
     return isinstance(value, Iterable) and not _is_file(value) and getattr(value, "ndim", 1) > 0
 
@@ -166,6 +177,9 @@ def _spell(keyword: str, value: Any) -> str:
         value = [f"{name}={_spell(keyword, item)}" for name, item in value.items()]
     if hasattr(value, "detach"):
         value = _rows.as_array(value)
+    if _is_bytes(value):
+        # They may be a secret's or an opening's, which a message must not repeat.
+        raise Error(f"{keyword}: expected text or a number, and not {type(value).__name__}")
     if not _is_list(value):
         return os.fsdecode(value) if is_path(value) else str(value)
     items = [str(item) for item in value]

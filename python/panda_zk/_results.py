@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import builtins
-import copy
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
@@ -12,70 +10,10 @@ from . import _native, _notebook
 from ._errors import Error
 from ._jobs import Answer, failures
 from ._keywords import Location
+from ._records import Claim, Finding, Gaps, Group, Record
 from ._request import Request, as_path
 
-
-class Record:
-    """A JSON object whose fields are attributes. `record["class"]` reaches one whose name Python reserves."""
-
-    #: The types of the objects inside this one, by field.
-    _inner: ClassVar[dict[str, type[Record]]] = {}
-
-    def __init__(self, fields: dict[str, Any]) -> None:
-        self._fields = fields
-        for name, value in fields.items():
-            setattr(self, name, _as_records(value, self._inner.get(name, Record)))
-
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(f"{type(self).__name__} has no field {name!r}")
-
-    def __getitem__(self, name: str) -> Any:
-        return vars(self)[name]
-
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(f'{name}={self[name]!r}' for name in self._fields)})"
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return copy.deepcopy(self._fields)
-
-
-def _as_records(value: Any, kind: type[Record]) -> Any:
-    if isinstance(value, dict):
-        return kind(value)
-    return [_as_records(item, kind) for item in value] if isinstance(value, list) else value
-
-
-class Finding(Record):
-    """What became of a claim. Margins, radii and counterexamples tell of the weights, so keep them private."""
-
-    name: str
-    certified: bool
-    margin: float | None
-    cause: Literal["violated", "on-edge", "too-wide", "bounds-too-large", "not-examined"] | None = None
-    counterexample: Record | None = None
-    edge_input: list[float] | None = None
-    max_eps: float | None = None
-
-
-class Claim(Record):
-    """A claim of a valid certificate. It holds if it is `certified`, and `statement` says what that means."""
-
-    name: str
-    certified: bool
-    statement: str
-    kind: str
-    label: int | None = None
-    label_name: str | None = None
-    target: int | None = None
-    threshold: float | None = None
-    norm: str | None = None
-    radius: float | None = None
-    radii: list[Record] | None = None
-    clip: list[float] | None = None
-    centre: list[float] | None = None
-    sensitive: list[Record] | None = None
-    cases: list[Record] | None = None
+HEADLINE_FIELDS = ("kind", "certified", "total", "rows", "matches", "fingerprint", "data_fingerprint", "cause")
 
 
 class Result(Record):
@@ -89,40 +27,85 @@ class Result(Record):
         return "\n".join(self._lines)
 
     def __repr__(self) -> str:
-        shown = [name for name in ("kind", "certified", "total", "fingerprint", "cause") if name in self._fields]
+        shown = [name for name in HEADLINE_FIELDS if name in self._fields]
         return f"<{' '.join([type(self).__name__, *(f'{name}={self[name]!r}' for name in shown)])}>"
 
     def _repr_html_(self) -> str:
         return _notebook.text(str(self))
 
     def to_frame(self, field: str = "claims") -> Any:
-        """A pandas data frame with a row for each claim, or for each item of another list."""
+        """A pandas data frame with a row for each claim, or for each item of another list, such as "groups".
+
+        A rate fills two columns, such as `selection_rate.low` and `selection_rate.high`.
+        """
         try:
             import pandas
         except ImportError as cause:
             raise Error("to_frame needs pandas: pip install pandas") from cause
         if not isinstance(self._fields.get(field), list):
-            raise Error(f"this result has no list of {field!r}")
+            remedy = "; by= names the column that forms them" if field == "groups" else ""
+            raise Error(f"this result has no list of {field!r}{remedy}")
         return pandas.json_normalize(self._fields[field])
 
 
 class Counted(Result):
-    """A result about claims."""
+    """A result about claims. `to_frame("groups")` gives the counts and rates for each value of the column `by`."""
 
+    _inner: ClassVar[dict[str, type[Record]]] = {"groups": Group, "gaps": Gaps}
     certified: int
     total: int
     summary: str | None = None
     scope: list[str] | None = None
+    #: Of the seal, if the rows are sealed.
+    data_fingerprint: str | None = None
+    by: str | None = None
+    groups: list[Group] | None = None
+    gaps: Gaps | None = None
+    group_scope: list[str] | None = None
 
 
-class Check(Counted):
-    """What would be certified. It is true if all claims are, or `at_least` of them."""
+class Findings(Counted):
+    """What the owner learns of each claim.
 
-    _inner: ClassVar[dict[str, type[Record]]] = {"claims": Finding}
+    Of sealed rows, `claims` gives away the secret order and, in counterexamples, the values. So there it is neither
+    printed nor pickled.
+    """
+
+    _inner: ClassVar[dict[str, type[Record]]] = Counted._inner | {"claims": Finding}
     claims: list[Finding]
     depth: int | Literal["full"]
+
+    def __init__(self, answer: Answer) -> None:
+        super().__init__(answer)
+        self._closing_lines = answer.lines[self.total :]
+        if self.data_fingerprint is not None:
+            self._lines = self._closing_lines
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) if self.data_fingerprint is None else self._state_for_readers()
+
+    def _state_for_readers(self) -> dict[str, Any]:
+        """With no more of each claim than a certificate shows."""
+        claims = []
+        for number, claim in enumerate(self.claims, start=1):
+            name = claim.name if self.data_fingerprint is None else f"sealed row {number}"
+            boxes = {} if claim.boxes is None else {"boxes": claim.boxes}
+            claims.append({"name": name, "certified": claim.certified, "margin": None, **boxes})
+        return vars(self) | {
+            "_fields": self._fields | {"claims": claims},
+            "_lines": self._closing_lines,
+            "notes": [],
+            "claims": [Finding(claim) for claim in claims],
+        }
+
+
+class Check(Findings):
+    """What would be certified. It is true if all claims are, or `at_least` of them."""
+
     prove_memory_bytes: int
     other_depths: list[Record] | None = None
+    #: Whether the results are those of a commitment that is made with this keyword.
+    publish_units: bool = False
 
     def __init__(self, answer: Answer, plot: bytes | None) -> None:
         super().__init__(answer)
@@ -132,19 +115,21 @@ class Check(Counted):
         return self._is_enough
 
     def _repr_html_(self) -> str:
-        return _notebook.check(self._fields["claims"], self._lines[self.total :], self._plot)
+        claims = self._fields["claims"] if self.data_fingerprint is None else []
+        return _notebook.check(claims, self._closing_lines, self._plot)
 
 
 class Report(Counted):
     """What a valid certificate proves."""
 
-    _inner: ClassVar[dict[str, type[Record]]] = {"claims": Claim}
+    _inner: ClassVar[dict[str, type[Record]]] = Counted._inner | {"claims": Claim}
     claims: list[Claim]
     valid: bool
     fingerprint: str
     model: Record
     distinct: Record | None = None
     claimed_features: list[str] | None = None
+    public_columns: list[str] | None = None
     given: Record | None = None
 
 
@@ -159,7 +144,6 @@ class Card(Result):
 class File(Result):
     """A result that holds a public file, which `bytes` and `save` give."""
 
-    fingerprint: str
     bytes: int
 
     def __init__(self, answer: Answer, content: builtins.bytes) -> None:
@@ -170,7 +154,7 @@ class File(Result):
         return self._content
 
     def save(self, path: Location) -> Path:
-        """Writes the file whole or not at all, and never over a secret, a commitment or a model."""
+        """Writes the file whole or not at all, and never over a model, or a file that `commit` or `seal` wrote."""
         with failures(Request("save")):
             _native.save(as_path("path", path), self._content, False)
         return Path(path)
@@ -179,17 +163,28 @@ class File(Result):
 class Commitment(File):
     """A model's public commitment. `commitment` and `secret` are the paths of the two files."""
 
+    fingerprint: str
     commitment: str
     secret: str
     model: Record
 
 
-class Certificate(File, Counted):
+class Seal(File):
+    """The public commitment to private rows. `seal` and `opening` are the paths of the two files."""
+
+    seal: str
+    opening: str
+    data_fingerprint: str
+    rows: int
+    inputs: int
+    labels: Literal["sealed", "public", "none"]
+    public_columns: list[str]
+
+
+class Certificate(File, Findings):
     """A certificate or a shard. Publish its bytes: they hold the claims, but not the margins that `claims` has."""
 
-    _inner: ClassVar[dict[str, type[Record]]] = {"claims": Finding}
-    claims: list[Finding]
-    depth: int | Literal["full"]
+    fingerprint: str
     output: str | None
     shard: str | None = None
 
@@ -197,11 +192,9 @@ class Certificate(File, Counted):
         super().__init__(answer, content)
         self._commitment = commitment
 
-    def __reduce__(self) -> tuple[Callable[..., Certificate], tuple[Any, ...]]:
+    def __getstate__(self) -> dict[str, Any]:
         """A pickle may be sent where the certificate is, so it holds no margins either."""
-        fields = self._fields | {"claims": [claim | {"margin": None} for claim in self._fields["claims"]]}
-        answer = Answer(0, fields, [f"{self.certified} of {self.total} certified."], [], {})
-        return Certificate, (answer, self._content, self._commitment)
+        return self._state_for_readers()
 
     def _repr_html_(self) -> str:
         if self.shard is not None:

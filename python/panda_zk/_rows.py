@@ -45,6 +45,14 @@ def columns_of(rows: Any) -> dict[str, Any] | None:
     return {str(name): rows[name] for name in names}
 
 
+def label_columns_of(labels: Any) -> dict[str, Any] | None:
+    """The labels beside other columns, such as groups. None for labels alone, whose names are those of rows."""
+    if getattr(labels, "ndim", 2) < 2:
+        return None
+    columns = columns_of(labels)
+    return columns if columns and (len(columns) > 1 or isinstance(labels, Mapping)) else None
+
+
 def _column_names(rows: Any) -> list[Any]:
     if hasattr(rows, "iloc") and rows.ndim == 1:
         return list(rows.index)  # One row of a pandas data frame.

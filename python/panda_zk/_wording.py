@@ -7,7 +7,7 @@ from ._request import OPTIONS, Request
 
 _KINDS = {option: kind for kinds in OPTIONS.values() for option, kind in kinds.items()}
 _NUMBER = r"-?\d+(?:\.\d+)?"
-_WORDS = "full|crown|yes|no|point|comma|grey|rgba?|bgr|chw|hwc|ignore|black|white|target|auto"
+_WORDS = "full|crown|yes|no|point|comma|grey|rgba?|bgr|chw|hwc|ignore|black|white|target|auto|label"
 _VALUE = rf'"[^"]*"|{_NUMBER}(?:[,/]{_NUMBER})*|(?:{_WORDS})\b|\w+=[\w,]+|[A-Z]+\b(?:\.[a-z]+)?'
 _TOKEN = re.compile(
     rf'"[^"]*"|(?<![\w/-])--(?P<option>[a-z][a-z-]*)(?: <[^>]*>(?:\.\.\.)?| (?P<value>{_VALUE}))?'
@@ -16,6 +16,7 @@ _TOKEN = re.compile(
 _PHRASES = {
     "--serve previews it": "`python -m http.server` in that folder previews it",
     "--label or --label-column gives": "--labels or --label-column gives",
+    "`panda seal --like`": "`panda.seal` with --like",
     "`panda prove`": "`Prover.prove`",
     "`commit --features --categories`": "`panda.commit` with --features and --categories",
 }
@@ -42,8 +43,10 @@ def _replace(token: re.Match[str], request: Request) -> str:
         return token[0]
     if line is None:
         return file[1:-1]
+    if not request.holds_table(file):
+        return f"{file[1:-1]}: line {line}"
     # A data frame has no line for its header.
-    return f"{file[1:-1]}: " + (f"row {int(line) - 1}" if request.holds_table(file) else f"line {line}")
+    return file[1:-1] if line == "1" else f"{file[1:-1]}: row {int(line) - 1}"
 
 
 def _keyword(option: str, value: str | None) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import panda_zk as panda
+import pandas as pd
 import pytest
 
 CHECKOUT = Path(__file__).resolve().parents[2]
@@ -49,6 +50,19 @@ def certificate(prover, X, y):
     return prover.prove(X, labels=y, **CLAIM)
 
 
+@pytest.fixture(scope="session")
+def people():
+    """With text, truth values, and gaps in both `race` and `income`."""
+    table = pd.read_csv(CHECKOUT / "prover-native/readers/tests/fixtures/pipelines/rows.csv")
+    return table[:200].rename(columns={"age": "age (years)"})
+
+
+@pytest.fixture(scope="session")
+def decisions(people):
+    score = people.income.fillna(50) / 15 + people["age (years)"] / 20 + (people.sex == "Male") + people.owns / 2
+    return np.where(score > 6.3, "approve", "refuse")
+
+
 def run_command(*words):
     return subprocess.run([sys.executable, "-m", "panda_zk", *words], capture_output=True, text=True, check=False)
 
@@ -63,8 +77,9 @@ def names_in(folder):
     return sorted(path.name for path in folder.iterdir())
 
 
-def run_first_example(page):
-    """Runs the first Python block of a page of the manual, and returns its variables."""
-    code = (CHECKOUT / page).read_text(encoding="utf-8").split("```python\n")[1].split("```")[0]
+def run_first_example(page, heading=""):
+    """Runs the first Python block after a heading of the manual, and returns its variables."""
+    text = (CHECKOUT / page).read_text(encoding="utf-8")
+    code = text[text.index(heading) :].split("```python\n")[1].split("```")[0]
     Path("example.py").write_text(code, encoding="utf-8")
     return runpy.run_path("example.py")

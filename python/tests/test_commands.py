@@ -11,7 +11,7 @@ from panda_zk import _keywords, _viewer
 from panda_zk._request import NOT_KEYWORDS, OPTIONS
 
 
-@pytest.mark.parametrize("command", ["check", "commit", "prove", "verify", "card", "inspect"])
+@pytest.mark.parametrize("command", ["check", "commit", "seal", "prove", "verify", "card", "inspect"])
 def test_every_option_has_a_typed_keyword(command):
     options = {option.replace("-", "_") for option in OPTIONS[command].keys() - NOT_KEYWORDS}
     of_the_prover = {"model_output"} if command == "prove" else set()

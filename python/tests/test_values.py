@@ -9,7 +9,7 @@ import onnx
 import panda_zk as panda
 import pandas as pd
 import pytest
-from conftest import CHECKOUT, CLAIM, DIGITS, FLAGS, command_json, names_in, run_first_example
+from conftest import CLAIM, DIGITS, FLAGS, command_json, names_in, run_first_example
 from sklearn.compose import make_column_transformer
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression
@@ -18,19 +18,6 @@ from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder, OrdinalEncoder, StandardScaler
 from sklearn.svm import LinearSVC
-
-
-@pytest.fixture(scope="module")
-def people():
-    """With text, truth values, and gaps in both `race` and `income`."""
-    table = pd.read_csv(CHECKOUT / "prover-native/readers/tests/fixtures/pipelines/rows.csv")
-    return table[:200].rename(columns={"age": "age (years)"})
-
-
-@pytest.fixture(scope="module")
-def decisions(people):
-    score = people.income.fillna(50) / 15 + people["age (years)"] / 20 + (people.sex == "Male") + people.owns / 2
-    return np.where(score > 6.3, "approve", "refuse")
 
 
 def columns(text, numbers=("income", "age (years)"), texts=("sex", "race")):
