@@ -67,8 +67,8 @@ class Counted(Result):
 class Findings(Counted):
     """What the owner learns of each claim.
 
-    Of sealed rows, `claims` gives away the secret order and, in counterexamples, the values. So there it is neither
-    printed nor pickled.
+    Of sealed rows, `claims` gives away each one's name and outcome and, in a counterexample, its values. So there it
+    is neither printed nor pickled.
     """
 
     _inner: ClassVar[dict[str, type[Record]]] = Counted._inner | {"claims": Finding}
@@ -85,12 +85,9 @@ class Findings(Counted):
         return vars(self) if self.data_fingerprint is None else self._state_for_readers()
 
     def _state_for_readers(self) -> dict[str, Any]:
-        """With no more of each claim than a certificate shows."""
-        claims = []
-        for number, claim in enumerate(self.claims, start=1):
-            name = claim.name if self.data_fingerprint is None else f"sealed row {number}"
-            boxes = {} if claim.boxes is None else {"boxes": claim.boxes}
-            claims.append({"name": name, "certified": claim.certified, "margin": None, **boxes})
+        """With no more of each claim than a certificate shows, which of a sealed row is not even its name."""
+        public = self._fields["claims"] if self.data_fingerprint is None else []
+        claims = [claim | {"margin": None} for claim in public]
         return vars(self) | {
             "_fields": self._fields | {"claims": claims},
             "_lines": self._closing_lines,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _keywords
 from ._errors import Error, Rejected
-from ._jobs import run
+from ._jobs import logger, run
 from ._keywords import Location, Rows, Source
 from ._request import Request, as_path
 from ._results import Result, Seal
@@ -33,7 +33,10 @@ def seal(X: Rows, name: Location, **keywords: Unpack[_keywords.Seal]) -> Seal:
 
 
 def check_seal(seal: Source, opening: Source, X: Rows, **keywords: Unpack[_keywords.CheckSeal]) -> Result:
-    """Raises `Rejected` unless the seal holds exactly these rows and labels, in whichever order."""
+    """Raises `Rejected` unless the seal holds exactly these rows and labels, in whichever order.
+
+    The result's `left_out` names any columns of the rows that the seal does not hold.
+    """
     request = Request("seal")
     request.add_file("check", seal, name="seal")
     request.add_file("opening", opening)
@@ -41,6 +44,10 @@ def check_seal(seal: Source, opening: Source, X: Rows, **keywords: Unpack[_keywo
     answer = run(request)
     if answer.fields["matches"] is not True:
         raise Rejected(answer.lines[-1], Result(answer))
+    # Nobody reads a result that raised nothing.
+    if answer.fields["left_out"]:
+        answer.notes.append(answer.lines[-1].removeprefix("MATCHES: "))
+        logger.warning("note: %s", answer.notes[-1])
     return Result(answer)
 
 

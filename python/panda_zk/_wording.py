@@ -17,6 +17,7 @@ _PHRASES = {
     "--serve previews it": "`python -m http.server` in that folder previews it",
     "--label or --label-column gives": "--labels or --label-column gives",
     "`panda seal --like`": "`panda.seal` with --like",
+    "`commit --publish-units`": "`panda.commit` with --publish-units",
     "`panda prove`": "`Prover.prove`",
     "`commit --features --categories`": "`panda.commit` with --features and --categories",
 }

@@ -9,6 +9,7 @@ import numpy as np
 import panda_zk as panda
 import pytest
 from conftest import CLAIM, DIGITS, FLAGS, command_json, names_in, run_command, run_first_example
+from sklearn.linear_model import LogisticRegression
 
 
 @pytest.fixture(scope="module")
@@ -61,13 +62,20 @@ def test_a_seal_is_checked_against_rows_in_any_order_here_and_on_the_command_lin
         assert rejection.value.result.difference in str(rejection.value)
 
 
+def test_checking_a_seal_warns_of_columns_that_it_does_not_hold(people, decisions, caplog):
+    commitment = panda.commit(LogisticRegression().fit(people[["tier"]], decisions), "m")
+    seal = panda.seal(people, "rows", like=commitment)
+    assert panda.check_seal(seal, seal.opening, people[["tier", "sex"]]).left_out == ["sex"]
+    assert 'WITHOUT their columns "sex"' in caplog.text
+
+
 def test_an_opening_in_memory_proves_in_shards_and_touches_no_disk(commitment, prover, seal, folder):
     opening = Path(seal.opening).read_bytes()
     merged = panda.merge(prover.prove(sealed=opening, shard=f"{share}/2", **CLAIM) for share in (1, 2))
     assert panda.verify(commitment, merged, seal=bytes(seal)).certified == 2 and names_in(folder) == []
 
 
-def test_the_order_and_the_values_of_sealed_rows_are_neither_printed_nor_pickled(commitment, prover, X, y):
+def test_the_names_and_the_values_of_sealed_rows_are_neither_printed_nor_pickled(commitment, prover, X, y):
     rows = X.copy()
     rows[:, 0] = 0.0123456789
     files = ["patients-north.npy", "patients-south.npy"]
@@ -84,8 +92,8 @@ def test_the_order_and_the_values_of_sealed_rows_are_neither_printed_nor_pickled
         shown = f"{result} {result!r} {result._repr_html_()} {pickle.dumps(result)} {vars(sent)}"
         assert "patients" not in shown and "0.012345" not in shown
     sent = pickle.loads(pickle.dumps(certificate))
-    public = panda.verify(commitment, sent, at_least=1).to_frame()[["name", "certified"]]
-    assert sent.to_frame()[["name", "certified"]].equals(public) and "1 of 2" in str(check)
+    assert panda.verify(commitment, sent, at_least=1).certified == sent.certified == 1
+    assert sent.claims == [] and len(certificate.claims) == 2 and "1 of 2" in str(check)
 
 
 def test_an_opening_in_the_wrong_place_is_refused_and_not_repeated(commitment, seal, sealed, X):
