@@ -42,8 +42,9 @@ pub fn panda_in(profile_folder: &str) -> PathBuf {
     target().join(profile_folder).join(format!("panda{}", env::consts::EXE_SUFFIX))
 }
 
+/// Cargo resolves features as it does for the tests, which then reuse the libraries.
 pub fn build_panda() -> Result<PathBuf> {
-    cargo().args(["build", "--package", "panda-prover", "--bin", "panda"]).run()?;
+    cargo().args(["build", "--bin=panda"]).args(NATIVE_CRATES).run()?;
     Ok(panda_in("debug"))
 }
 
