@@ -130,6 +130,7 @@ class Verify(Claims, Expected, total=False):
 
 
 class Card(Expected, total=False):
+    by: str | None
     title: str | None
     url: str | None
     viewer: Location | None

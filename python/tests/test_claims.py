@@ -1,5 +1,7 @@
 """Rates by group, regressors, units and splitting."""
 
+from pathlib import Path
+
 import numpy as np
 import panda_zk as panda
 import pytest
@@ -36,6 +38,8 @@ def test_proved_rates_are_those_of_the_estimator(column, is_sealed, lender, peop
         assert frame[f"{rate}.low"].tolist() == frame[f"{rate}.high"].tolist() == pytest.approx(expected)
     assert report.gaps.demographic_parity.high == pytest.approx(np.ptp(selected.groupby(column).yes.mean()))
     assert isinstance(report.groups[0].selection_rate, panda.Rate) and certificate.to_frame("groups").equals(frame)
+    panda.card(commitment, certificate, "card", by=column)
+    assert f"{report.gaps.demographic_parity.high:.1%}" in Path("card/snippet.md").read_text(encoding="utf-8")
 
 
 def test_the_groups_of_an_array_come_beside_its_labels(X, y):

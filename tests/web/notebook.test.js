@@ -12,10 +12,15 @@ from panda_zk import _notebook
 
 model, rows = sys.argv[1:]
 commitment = panda.commit(model, "notebook")
-certificate = panda.Prover(model, "notebook.secret").prove(rows, eps=0.02, clip=(0, 1))
+prover = panda.Prover(model, "notebook.secret")
+certificate = prover.prove(rows, eps=0.02, clip=(0, 1))
 changed = bytearray(bytes(certificate))
 changed[-32] ^= 1
+seal = panda.seal(rows, "notebook", like=commitment, public="label")
+sealed = prover.prove(sealed=seal.opening, eps=0)
 print(json.dumps({
+    "dataFingerprint": seal.data_fingerprint,
+    "sealed": sealed._repr_html_(),
     "fingerprint": commitment.fingerprint,
     "honest": certificate._repr_html_(),
     "changed": _notebook.widget(bytes(commitment), bytes(changed), commitment.fingerprint),
@@ -41,6 +46,11 @@ describe("a certificate in a notebook", { skip: findChromium().skip }, () => {
   it("is verified by the widget, which asks no server for anything", async (test) => {
     const { verdict, report } = await show(test, cells.honest);
     assert.deepEqual([verdict, report.fingerprint], ["verified", cells.fingerprint]);
+  });
+
+  it("may be about sealed rows", async (test) => {
+    const { verdict, report } = await show(test, cells.sealed);
+    assert.deepEqual([verdict, report.data_fingerprint], ["verified", cells.dataFingerprint]);
   });
 
   it("is rejected once it is changed", async (test) => {
