@@ -13,6 +13,11 @@ export const NUMBERS = [
 const SEXES = ["Female", "Male"];
 const RACES = ["white", "black", "asian", "native", "other"];
 const FEATURES = [...NUMBERS, "sex", ...RACES.map((race) => `race_${race}`)];
+const RACE_INPUTS = RACES.map((race) => FEATURES.indexOf(`race_${race}`));
+const COLUMNS = [
+  { name: "sex", categories: SEXES, inputs: [FEATURES.indexOf("sex")] },
+  { name: "race", categories: RACES, inputs: RACE_INPUTS },
+];
 const CLASSES = ["refuse", "approve"];
 
 const isSame = (left, right) => JSON.stringify(left) === JSON.stringify(right);
@@ -29,6 +34,8 @@ function findFault({ model, claims }, application, decision) {
   if (!isSame(model.features, FEATURES) || !isSame(model.classes, CLASSES)) {
     return "the model has other inputs or decisions than this page knows";
   }
+  const columns = model.columns?.map(({ name, categories, inputs }) => ({ name, categories, inputs }));
+  if (!isSame(columns, COLUMNS)) return "the model has other categories than this page knows";
   if (claims.length !== 1) return "it is not about one application";
   const [claim] = claims;
   if (!isSame(claim.centre, encode(application))) return "it is about other values than you sent";
@@ -52,9 +59,8 @@ function usualThreshold({ layers, tail }) {
 }
 
 function coversEveryone(sensitive) {
-  const races = RACES.map((race) => FEATURES.indexOf(`race_${race}`));
   return isSame(sensitive, [
     { kind: "values", feature: FEATURES.indexOf("sex"), values: [0, 1] },
-    { kind: "one-hot", features: races },
+    { kind: "one-hot", features: RACE_INPUTS },
   ]);
 }

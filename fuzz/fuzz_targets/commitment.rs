@@ -5,7 +5,9 @@
 use panda_fuzz::{Pair, VALID, ZEROS, assert_printable, with_true_length, write_seeds};
 use panda_verifier::format::{Certificate, Commitment, Fingerprint, Part, Scheme};
 use panda_verifier::relations::Depth;
-use panda_verifier::statement::{Claim, ClaimBody, ClaimSet, Goal, Label, Model, Neighbourhood, Number, Prediction, Radius};
+use panda_verifier::statement::{
+    Claim, ClaimBody, ClaimSet, Goal, Label, Model, Neighbourhood, Number, Prediction, Radius,
+};
 use panda_verifier::{Error, Reason, proof::Rejection, verify};
 
 /// Proofs are made of words of this many bytes.

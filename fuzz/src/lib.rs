@@ -73,7 +73,8 @@ fn graph() -> Model {
     let pooled = layer(vec![skip, conv(1)], Some(pool));
     let last = Layer::dense(2, pooled.output(), 2, Activation::Identity);
     let layers = vec![layer(vec![conv(0)], None), pooled, last];
-    let architecture = Architecture { input: image, channels_first: true, layers, tail: Tail::None, units: None };
+    let architecture =
+        Architecture { input: image, channels_first: true, layers, tail: Tail::None, units: None };
     Model {
         architecture,
         input_shape: vec![image.cells()],

@@ -131,7 +131,11 @@ impl Check {
         let findings = workflow::check(&assessor, claims, progress)?;
         let others =
             workflow::try_other_depths(&grid, &workload, strategy.depth, claims, &findings, progress)?;
-        let forecast = workflow::forecast_split(&assessor, claims, &findings)?;
+        let mut forecast = workflow::forecast_split(&assessor, claims, &findings)?;
+        // It takes the first rows of the seal's secret order, so their names would give their places away.
+        for (name, _) in forecast.outlooks.iter_mut().filter(|_| stated.revealed.is_some()) {
+            *name = "a sealed row".into();
+        }
         let pairs = claims.iter().zip(findings);
         let mut entries: Vec<_> = pairs.map(|(claim, found)| Entry::attacked(claim, &model, found)).collect();
         if self.searches() {

@@ -14,7 +14,7 @@ use panda_verifier::{
     format::{Certificate, Commitment, Fingerprint, Kind, Scheme, Version},
     relations::Depth,
     report::ModelReport,
-    statement::{LIKE_THE_FIRST, Model, Seal, Standing, Wording, escape, quote},
+    statement::{Model, Seal, Standing, Wording, escape, quote},
 };
 use serde_json::{Value, json};
 
@@ -165,7 +165,7 @@ fn certificate(path: &Path, certificate: &Certificate) -> Result<Description> {
         let listed = boxes > 0;
         let standing = if listed { Standing::Unchecked } else { Standing::NotCertified };
         let statement =
-            if index < spelled_out { wording.claim(claim, standing) } else { LIKE_THE_FIRST.into() };
+            if index < spelled_out { wording.claim(claim, standing) } else { wording.briefly(claim) };
         lines.push(format!("  {}{}: {statement}", quote(&claim.name), in_boxes(boxes)));
         let mut entry =
             json!({ "name": escape(&claim.name), "listed_as_certified": listed, "statement": statement });

@@ -12,7 +12,7 @@ from ._jobs import failures, finish, run
 from ._keywords import Location, Rows, Source
 from ._models import as_onnx
 from ._request import Request, is_path
-from ._results import Certificate, Findings
+from ._results import Certificate, Refusal
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -64,7 +64,7 @@ class Prover:
         request.add_keywords(keywords, X)
         answer = run(request, self._loaded)
         if answer.exit_code != 0:
-            result = Findings(answer)
+            result = Refusal(answer)
             raise NotCertified(f"{result.certified} of {result.total} certified. {answer.lines[-1]}", result)
         answer.fields["output"] = None if output is None else word
         # Notebooks get published, so no other file may end up in one.

@@ -73,6 +73,11 @@ class Request:
 
     def add_keywords(self, keywords: Mapping[str, Any], rows: Any = None) -> None:
         given = {keyword: value for keyword, value in keywords.items() if value is not None}
+        for keyword in given.keys() & {"label_column", "ignore_columns"}:
+            with _blaming("X"):
+                if _rows.has_numbered_columns(rows):
+                    # The frame's own numbers usually start at 0, and those of an array's columns at 1.
+                    raise Error(f"{keyword}: the columns of X have numbers for names; give them names of text")
         if rows is not None and self.command == "seal":
             self._arguments += self.hold_data("X", rows)
         elif rows is not None:
@@ -93,6 +98,8 @@ class Request:
             raise Error(f"{self.command} has no keyword {keyword!r}{guess}")
         if keyword in ("by", "public"):
             self._options += [f"--{option}={name}" for name in _column_names(keyword, value)]
+        elif keyword in ("label", "target") and _is_list(value):
+            raise Error(f"{keyword}: expected one for all rows; labels= takes a label for each")
         elif kinds[option] == "switch":
             if str(value) not in ("True", "False") or isinstance(value, str):
                 raise Error(f"{keyword}: expected True or False")
@@ -164,10 +171,16 @@ def _one_or_more(keyword: str, files: Any) -> list[Any]:
     return files
 
 
+def _looks_like_range(values: Any) -> bool:
+    return isinstance(values, tuple) and len(values) == 2 and not any(isinstance(end, str) for end in values)
+
+
 def _repeated(keyword: str, value: Any) -> list[str]:
     if keyword == "categories" and hasattr(value, "columns"):
         value = _rows.categories_of(value)
     if isinstance(value, Mapping):
+        if keyword == "sensitive" and any(map(_looks_like_range, value.values())):
+            raise Error('sensitive: a pair may mean two values or a range; write [18, 70] or "18..70"')
         return [f"{name}={_spell(keyword, values)}" for name, values in value.items()]
     return [_spell(keyword, item) for item in (value if _is_list(value) else [value])]
 

@@ -96,6 +96,14 @@ class Findings(Counted):
         }
 
 
+class Refusal(Findings):
+    """What `prove` found when it made no certificate."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Task queues pickle exceptions, so this holds no margins."""
+        return self._state_for_readers()
+
+
 class Check(Findings):
     """What would be certified. It is true if all claims are, or `at_least` of them."""
 

@@ -6,7 +6,9 @@ NumPy is imported late, so that the `panda` command starts without it.
 import csv
 import io
 import json
+import math
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 #: How to read what `encode_table` writes.
@@ -43,6 +45,10 @@ def columns_of(rows: Any) -> dict[str, Any] | None:
     if len(set(map(str, names))) < len(names):
         raise ValueError("two columns have the same name")
     return {str(name): rows[name] for name in names}
+
+
+def has_numbered_columns(rows: Any) -> bool:
+    return bool(_column_names(rows)) and columns_of(rows) is None
 
 
 def label_columns_of(labels: Any) -> dict[str, Any] | None:
@@ -87,7 +93,9 @@ def encode_labels(labels: Any) -> bytes:
     array = as_array(labels)
     if array.ndim > 1 and array.size != len(array):
         raise ValueError("expected one label for each row; for one-hot rows, give their argmax")
-    return json.dumps(array.reshape(-1).tolist(), default=str, allow_nan=False).encode()
+    # `tolist` would widen a float32, where a file of them gives its shortest decimal.
+    values = [float(str(label)) for label in array.flat] if array.dtype.kind == "f" else array.reshape(-1).tolist()
+    return json.dumps(values, default=str, allow_nan=False).encode()
 
 
 def encode_names(names: Any) -> bytes:
@@ -117,7 +125,7 @@ def _cells(column: Any) -> list[str]:
 
 
 def _is_missing(cell: Any) -> bool:
-    return cell is None or type(cell).__name__ == "NAType"
+    return cell is None or type(cell).__name__ in ("NAType", "NaTType") or (isinstance(cell, Real) and math.isnan(cell))
 
 
 def _csv(rows: Iterable[Iterable[Any]]) -> bytes:

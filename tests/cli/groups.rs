@@ -88,3 +88,26 @@ fn the_owners_names_cannot_take_an_auditors_column() {
     sandbox.run("commit m.onnx -o n --features owners.csv").exits(0);
     sandbox.refuses(&format!("verify b.cert --commitment n.commitment {audit}"), &["--by", "rename"]);
 }
+
+#[test]
+fn the_commitments_names_cannot_move_an_auditors_position() {
+    let sandbox = Sandbox::proved();
+    sandbox.write("names.csv", "X_1,X_0\n");
+    sandbox.write("bare.csv", "0.8,0.2\n");
+    sandbox.run("commit m.onnx -o n --features names.csv").exits(0);
+    sandbox.refuses(
+        "verify a.cert --commitment n.commitment --input bare.csv --eps 0.1 --by X_0",
+        &["means input 0"],
+    );
+}
+
+#[test]
+fn an_audit_lists_only_the_decisions_that_are_certified() {
+    let (sandbox, claims) = (committed(), "--input rows.csv --publish-decisions");
+    sandbox.run(&format!("{PROVE} {claims} --partial -o a.cert")).exits(0);
+    sandbox
+        .run(&format!("{VERIFY} a.cert {claims}"))
+        .exits(3)
+        .says("certified: class 0 for 4 claims")
+        .says("class 1 for 3 claims");
+}

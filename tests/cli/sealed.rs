@@ -211,3 +211,13 @@ fn a_pipelines_people_are_sealed_and_prove_says_what_flags_give_away() {
         .exits(0);
     assert!(narrow.err.contains("own value of 1 row") && narrow.err.contains("GIVES AWAY"), "{}", narrow.err);
 }
+
+#[test]
+fn a_forecast_names_no_sealed_row() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.onnx", models::cancelling());
+    sandbox.write("rows.csv", "x\n0\n");
+    sandbox.run("seal rows.csv -o s").exits(0);
+    let checked = sandbox.run("check m.onnx --sealed s.opening --eps 1 --json").exits(1).json();
+    assert_eq!(checked["split_forecast"][0]["name"], "a sealed row");
+}

@@ -52,7 +52,7 @@ describe("values and splitting, on the page", { skip: findChromium().skip }, () 
 
   it("gives only the spread around a hidden value", async (test) => {
     const { page } = await show(test, hidden);
-    assert.match(await textOf(page, ".range"), /moves by at most 4000 .* Nothing shows where it lies/);
+    assert.match(await textOf(page, ".range"), /moves by at most 4000 .* Where it lies is not shown/);
   });
 
   it("names no class for a regressor's images", async (test) => {

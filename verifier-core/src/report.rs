@@ -133,7 +133,7 @@ impl Report {
             if index < spelled_out {
                 ClaimReport::new(model, wording, claim, boxes)
             } else {
-                ClaimReport::like_the_first(claim, boxes)
+                ClaimReport::brief(model, wording, claim, boxes)
             }
         });
         Self {

@@ -5,8 +5,8 @@ use alloc::{format, string::String, string::ToString, vec::Vec};
 use serde::Serialize;
 
 use crate::statement::{
-    Claim, ClaimBody, Exclusion, Interval, LIKE_THE_FIRST, Model, Neighbourhood, Number, Prediction, Radius,
-    Sensitive, Standing, Wording, escape,
+    Claim, ClaimBody, Exclusion, Interval, Model, Neighbourhood, Number, Prediction, Radius, Sensitive,
+    Standing, Wording, escape,
 };
 
 /// One claim. A property has `cases`; a claim about a row has the other optional fields, as far as they are public.
@@ -142,36 +142,40 @@ impl ClaimReport {
         }
     }
 
-    /// For a claim about a seal that is not spelled out.
-    pub(super) fn like_the_first(claim: &Claim, boxes: usize) -> Self {
-        let row = claim.body.prediction();
+    /// For a claim about a seal that is not spelled out. It has no lists.
+    pub(super) fn brief(model: &Model, wording: Wording, claim: &Claim, boxes: usize) -> Self {
+        let details = claim.body.prediction().map(|row| Self::without_lists(model, row)).unwrap_or_default();
+        let standing = if boxes > 0 { "" } else { "Not certified. " };
         Self {
             name: escape(&claim.name),
             certified: boxes > 0,
-            statement: if boxes > 0 {
-                LIKE_THE_FIRST.into()
-            } else {
-                format!("Not certified. {LIKE_THE_FIRST}")
-            },
-            kind: if row.is_some_and(|row| row.around.sensitive.is_empty()) {
-                "robustness"
-            } else {
-                "fairness"
-            },
-            label: row.and_then(|row| row.label.class()),
-            value: row.and_then(|row| row.label.value()).map(float),
+            statement: format!("{standing}{}", wording.briefly(claim)),
             boxes: (boxes > 1).then_some(boxes),
-            ..Self::default()
+            ..details
         }
     }
 
-    fn of_prediction(model: &Model, Prediction { centre, around, goal, label }: &Prediction) -> Self {
-        let Neighbourhood { radius, clip, sensitive } = &**around;
+    fn of_prediction(model: &Model, prediction: &Prediction) -> Self {
+        let Neighbourhood { radius, sensitive, .. } = &*prediction.around;
         let along = |&(feature, radius): &(usize, Number)| FeatureRadius { feature, radius: float(radius) };
-        let (norm, radius, radii) = match radius {
-            Radius::Uniform(radius) => ("inf", Some(float(*radius)), None),
-            Radius::Euclidean(radius) => ("2", Some(float(*radius)), None),
-            Radius::PerFeature(radii) => ("inf", None, Some(radii.iter().map(along).collect())),
+        Self {
+            centre: prediction.centre.as_ref().map(|centre| centre.iter().copied().map(float).collect()),
+            radii: if let Radius::PerFeature(radii) = radius {
+                Some(radii.iter().map(along).collect())
+            } else {
+                None
+            },
+            sensitive: (!sensitive.is_empty()).then(|| sensitive.iter().map(SensitiveReport::new).collect()),
+            ..Self::without_lists(model, prediction)
+        }
+    }
+
+    fn without_lists(model: &Model, Prediction { around, goal, label, .. }: &Prediction) -> Self {
+        let Neighbourhood { radius, clip, sensitive } = &**around;
+        let (norm, radius) = match radius {
+            Radius::Uniform(radius) => ("inf", Some(float(*radius))),
+            Radius::Euclidean(radius) => ("2", Some(float(*radius))),
+            Radius::PerFeature(_) => ("inf", None),
         };
         Self {
             kind: if sensitive.is_empty() { "robustness" } else { "fairness" },
@@ -188,9 +192,6 @@ impl ClaimReport {
             norm: Some(norm),
             radius,
             clip: clip.map(|Interval { low, high }| [float(low), float(high)]),
-            centre: centre.as_ref().map(|centre| centre.iter().copied().map(float).collect()),
-            radii,
-            sensitive: (!sensitive.is_empty()).then(|| sensitive.iter().map(SensitiveReport::new).collect()),
             ..Self::default()
         }
     }

@@ -15,8 +15,6 @@ pub const MAX_SEALED_CELLS: usize = 1 << 25;
 
 /// What the words and numbers of a seal's claims may take in a report.
 const MOST_SPELLED_BYTES: usize = 32 << 20;
-/// The statement of a claim that is not spelled out.
-pub const LIKE_THE_FIRST: &str = "The claim of sealed row 1, about this row.";
 
 /// A hiding commitment to a table's rows, in a secret order.
 #[derive(Clone, Debug, PartialEq)]
@@ -208,6 +206,14 @@ impl ClaimSet {
         let radii = if let Radius::PerFeature(radii) = &sealed.around.radius { radii.len() } else { 0 };
         let numbers = radii + 4 * sealed.around.sensitive.len() + sealed.most_items() as usize;
         (MOST_SPELLED_BYTES / (wording.claim(first, Standing::Unchecked).len() + 16 * numbers)).max(1)
+    }
+}
+
+impl Wording<'_> {
+    /// For a claim about a seal that is not spelled out.
+    pub fn briefly(&self, claim: &Claim) -> String {
+        let label = claim.body.prediction().map(|row| self.label(row)).unwrap_or_default();
+        format!("The same kind of claim as for sealed row 1, but about this row and {label}.")
     }
 }
 

@@ -40,7 +40,7 @@ function outputRange(within: number, { value }: Claim, { model }: Report): HTMLE
   const output = model.layers.at(-1)?.width === 1 ? "the output" : "each output";
   if (value === undefined) {
     const spread = `So ${output} moves by at most ${decimal(2 * within)} over these inputs.`;
-    return element("p", { class: "range" }, `${spread} Nothing shows where it lies, or that it is right.`);
+    return element("p", { class: "range" }, `${spread} Where it lies is not shown.`);
   }
   const [low, high] = [decimal(sum(value, -within)), decimal(sum(value, within))];
   return element(

@@ -104,6 +104,12 @@ pub fn read(options: &ClaimOptions, model: &Model, network: Option<&Network>) ->
     );
     let mut set = ClaimSet { features, claims, annotations, sealed: None };
     let by = options.by.as_deref().map(str::trim).filter(|name| !name.eq_ignore_ascii_case(LABEL_COLUMN));
+    if let Some((name, column)) = by.and_then(|name| Some((name, set.input_names(model).find(name)?)))
+        && let [input] = column.inputs[..]
+    {
+        let position = name.strip_prefix("X_").and_then(|number| number.parse().ok());
+        trace.mentions.push(Mention { text: name.into(), input, position });
+    }
     if let Some(name) = by
         && !attributes::is_input(("--by", name), set.input_names(model), options, &coded, &trace.sources)?
     {

@@ -112,5 +112,8 @@ fn a_long_claim_about_many_rows_is_not_spelled_out_for_each() {
     };
     let claims = Report::new(&coded_census(), certificate).claims;
     assert!(claims[0].sensitive.is_some() && claims[199].sensitive.is_none());
-    assert_eq!(claims[199].statement, "Not certified. The claim of sealed row 1, about this row.");
+    assert_eq!(
+        claims[199].statement,
+        "Not certified. The same kind of claim as for sealed row 1, but about this row and one undisclosed class."
+    );
 }

@@ -40,7 +40,10 @@ pub fn choices(audit: &Audit, report: &Report) -> Vec<Choice> {
 fn labels(audit: &Audit, report: &Report) -> Option<String> {
     let mut counts = BTreeMap::<usize, usize>::new();
     for (claim, _) in report.claims.iter().zip(&audit.wanted.open_labels).filter(|&(_, &open)| open) {
-        *counts.entry(claim.label?).or_default() += 1;
+        // The owner can state any decision for a row that is not certified.
+        if claim.certified || !audit.options.publish_decisions {
+            *counts.entry(claim.label?).or_default() += 1;
+        }
     }
     let open = Some(counts.values().sum::<usize>()).filter(|&open| open > 0)?;
     let each = counts.iter().map(|(&class, &claims)| {
@@ -52,11 +55,8 @@ fn labels(audit: &Audit, report: &Report) -> Option<String> {
     } else {
         "Nothing shows that they are the true classes"
     };
-    if audit.options.publish_decisions {
-        return Some(format!(
-            "The decisions, which the proof ties to the model: {}.",
-            both_ends(each.collect())
-        ));
+    if audit.options.publish_decisions && !audit.wanted.leaves_a_choice(&audit.model) {
+        return Some(format!("The decisions that are certified: {}.", both_ends(each.collect())));
     }
     Some(format!(
         "The labels of {}, for which you gave none: {}. {caveat}; --label or a label column states your own.",

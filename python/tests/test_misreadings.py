@@ -1,0 +1,44 @@
+"""Values that could be read in two ways."""
+
+import pickle
+
+import numpy as np
+import panda_zk as panda
+import pandas as pd
+import pytest
+from conftest import CLAIM, DIGITS
+
+
+def test_numbers_that_name_columns_are_not_taken_for_positions():
+    with pytest.raises(panda.Error, match=r"label_column: .* numbers for names"):
+        panda.seal(pd.DataFrame([[1, 2, 0], [3, 4, 1]]), "s", label_column=2)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "words"),
+    [({"sensitive": {"X_3": (0, 1)}}, "two values or a range"), ({"eps": 0, "label": [1, 0]}, "labels= takes")],
+)
+def test_a_pair_is_not_read_as_something_else(X, keywords, words):
+    with pytest.raises(panda.Error, match=words):
+        panda.check(DIGITS, X, **keywords)
+
+
+def test_float32_labels_are_those_of_their_file():
+    rows, labels = np.eye(2), np.float32([0.1, 0.7])
+    seal = panda.seal(rows, "s", labels=labels)
+    np.save("labels.npy", labels)
+    assert panda.check_seal(seal, seal.opening, rows, labels="labels.npy").matches
+
+
+def test_a_missing_group_is_that_of_the_frames_file():
+    frame = pd.DataFrame({"age": [30, 40, 50], "ward": ["A", np.nan, None]})
+    seal = panda.seal(frame, "s", ignore_columns="ward", public="ward")
+    frame.to_csv("rows.csv", index=False)
+    assert panda.check_seal(seal, seal.opening, "rows.csv", ignore_columns="ward").matches
+
+
+def test_a_pickled_refusal_holds_no_margin(prover, X, y):
+    with pytest.raises(panda.NotCertified) as refusal:
+        prover.prove(X, labels=(y + 1) % 10, **CLAIM)
+    assert refusal.value.result.claims[0].margin < 0
+    assert pickle.loads(pickle.dumps(refusal.value)).result.claims[0].margin is None
