@@ -91,7 +91,7 @@ def cancelling_network():
 def test_splitting_certifies_what_one_box_cannot():
     model, claim = cancelling_network(), {"X": [[0.0]], "eps": 1, "threshold": 0}
     whole = panda.check(model, **claim)
-    assert whole.claims[0].cause == "too-wide" and 'split="auto" would probably certify' in str(whole)
+    assert whole.claims[0].cause == "too-wide" and 'split="auto"' in str(whole) and "--" not in str(whole)
     assert panda.check(model, split="auto", **claim).claims[0].boxes == 2
     commitment = panda.commit(model, "m")
     certificate = panda.Prover(model, "m.secret").prove(split=4, **claim)
