@@ -33,7 +33,7 @@ def as_onnx(model: Any, example: Any) -> Onnx:
         extra = "torch" if _is_module(model) else "sklearn"
         remedy = f"the extra panda-zk[{extra}] installs versions that work together"
         raise Error(f"model: its exporter cannot be imported ({cause}); {remedy}") from cause
-    except Exception as cause:
+    except Exception as cause:  # noqa: BLE001
         # An exporter's whole message can list a node's attributes, which are weights.
         reason = str(cause).strip().partition("\n")[0].partition("attributes=")[0][:200]
         raise Error(f"model: it cannot be exported to ONNX: {type(cause).__name__}: {reason!r}") from None
