@@ -1,6 +1,7 @@
-"""Values that could be read in two ways."""
+"""Values that could be read in two ways, or could show where they should not."""
 
 import pickle
+import traceback
 
 import numpy as np
 import panda_zk as panda
@@ -42,3 +43,13 @@ def test_a_pickled_refusal_holds_no_margin(prover, X, y):
         prover.prove(X, labels=(y + 1) % 10, **CLAIM)
     assert refusal.value.result.claims[0].margin < 0
     assert pickle.loads(pickle.dumps(refusal.value)).result.claims[0].margin is None
+
+
+def test_an_exporters_failure_repeats_no_weight(X):
+    class Unsaveable:
+        def SerializeToString(self):
+            raise ValueError(f"no node can be made: attributes={[1 / 8]}")
+
+    with pytest.raises(panda.Error, match="no node can be made") as failure:
+        panda.check(Unsaveable(), X, **CLAIM)
+    assert "0.125" not in "".join(traceback.format_exception(failure.value))

@@ -13,9 +13,9 @@ const script = (name) => inCheckout(`examples/receipts/${name}.py`);
 const FAIR = ["--sensitive", "sex", "--sensitive", "race"];
 
 /** A receipt from the committed model, for claims of the lender's choice. */
-function receipt(application, decision, claims) {
+function receipt(application, decision, claims, name = "lender") {
   const rows = write("application.json", JSON.stringify([application]));
-  const owner = ["lender.onnx", "--secret", "lender.secret", "--partial", "-o", "receipt.cert"];
+  const owner = ["lender.onnx", "--secret", `${name}.secret`, "--partial", "-o", "receipt.cert"];
   succeed("prove", ...owner, "--input", rows, ...claims);
   return { decision, certificate: readFileSync(join(scratch, "receipt.cert")) };
 }
@@ -33,8 +33,12 @@ describe("a receipt with each decision", { skip: findChromium().skip }, () => {
   after(() => service?.kill());
 
   /** Sends the page's own example, which is approved. `cheat` answers in the service's place. */
-  async function apply(test, { cheat, address = url.href } = {}) {
+  async function apply(test, { cheat, commitment, address = url.href } = {}) {
     const page = await open(test, address);
+    if (commitment) {
+      await page.route("**/model.commitment", (route) => route.fulfill({ path: commitment }));
+      await page.reload();
+    }
     if (cheat) {
       await page.route("**/apply", (route) => {
         const { decision, certificate } = cheat(route.request().postDataJSON());
@@ -56,6 +60,21 @@ describe("a receipt with each decision", { skip: findChromium().skip }, () => {
   it("proves nothing about a model with another fingerprint", async (test) => {
     const page = await apply(test, { address: `${url.origin}/?fingerprint=${"0".repeat(64)}` });
     assert.match(await textOf(page, ".unproved"), /fingerprint/);
+  });
+
+  it("proves nothing about a model with a category that it does not know", async (test) => {
+    const { features } = JSON.parse(succeed("inspect", "lender.commitment", "--json")).model;
+    const names = ["--features", write("names.csv", features.join()), "--classes", "refuse,approve"];
+    const races = ["--categories", "race=white,black,asian,native,other"];
+    const commit = ["commit", "lender.onnx", "-o", "wider", ...names, ...races, "--json"];
+    const { fingerprint } = JSON.parse(succeed(...commit, "--categories", "sex=Female,Male,Diverse"));
+    const page = await apply(test, {
+      address: `${url.origin}/?fingerprint=${fingerprint}`,
+      commitment: join(scratch, "wider.commitment"),
+      cheat: (sent) =>
+        receipt(sent, "approve", ["--sensitive", "sex=Female,Male", "--sensitive", "race"], "wider"),
+    });
+    assert.match(await textOf(page, ".unproved"), /other categories/);
   });
 
   const cheats = [
