@@ -17,7 +17,7 @@ const NO_ROWS: &str = "no such rows";
 const LOWER_BOUND: &str = "A certified share is a lower bound: a claim that is not certified may still be true, \
     so groups can differ in it where the model treats them alike.";
 
-type RateOf = fn(&GroupReport) -> Option<Rate>;
+pub type RateOf = fn(&GroupReport) -> Option<Rate>;
 
 const RATES: [(&str, RateOf); 3] = [
     ("Selection rate", |group| group.selection_rate),
@@ -74,8 +74,8 @@ fn listed(breakdown: &Breakdown) -> impl Iterator<Item = &GroupReport> {
     breakdown.groups.iter().take(GROUPS_LISTED)
 }
 
-/// Those that some group has.
-fn rates(Breakdown { groups, .. }: &Breakdown) -> impl Iterator<Item = (&'static str, RateOf)> {
+/// The rates that some group has, each with its title.
+pub fn rates(Breakdown { groups, .. }: &Breakdown) -> impl Iterator<Item = (&'static str, RateOf)> {
     RATES.into_iter().filter(|(_, rate)| groups.iter().any(|group| rate(group).is_some()))
 }
 

@@ -24,6 +24,7 @@ use panda_verifier::report::Report;
 
 pub use self::preview::Preview;
 use self::{address::Address, host::Host, text::Text, viewer::Viewer};
+pub use groups::rates;
 
 const COMMITMENT: &str = "model.commitment";
 const PAGE: &str = "index.html";

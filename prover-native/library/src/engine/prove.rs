@@ -31,26 +31,32 @@ impl GridNetwork {
     /// The least slack over the unsafe regions of a public case. It is positive exactly if the case can be proved
     /// with this plan. `None` means that the bounds grow beyond what a proof can hold.
     pub fn margin(&self, case: &Case, plan: &Plan) -> Option<f64> {
-        self.margins(case, plan).map(|margins| margins.into_iter().fold(f64::INFINITY, f64::min))
+        self.margins(case, plan).map(least)
     }
 
     /// The slack of each unsafe region.
     pub(crate) fn margins(&self, case: &Case, plan: &Plan) -> Option<Vec<f64>> {
-        let groups = groups([case]);
-        let circuit = circuit(self.architecture(), plan.depth, &groups).ok()?;
-        solve(&circuit, &Advisor::new(self, &groups, vec![plan]), Purpose::Margin).map(|(_, margins)| margins)
+        self.solve_alone(case, plan, Purpose::Margin).map(|(_, margins)| margins)
     }
 
     /// Like [`Self::margin`], and keeps the witness if the margin is positive.
     pub(crate) fn margin_and_witness(&self, case: &Case, plan: &Plan) -> Option<(f64, Option<Solved>)> {
+        let (cells, margins) = self.solve_alone(case, plan, Purpose::Proof)?;
+        let margin = least(margins);
+        Some((margin, (margin > 0.0).then(|| Solved { case: case.clone(), cells })))
+    }
+
+    /// The cells that the purpose keeps, and the slack of each unsafe region.
+    fn solve_alone(
+        &self,
+        case: &Case,
+        plan: &Plan,
+        purpose: Purpose,
+    ) -> Option<(Vec<Option<Values>>, Vec<f64>)> {
         let groups = groups([case]);
-        let (circuit, advisor) = (
-            circuit(self.architecture(), plan.depth, &groups).ok()?,
-            Advisor::new(self, &groups, vec![plan]),
-        );
-        let (witness, margins) = solve(&circuit, &advisor, Purpose::Proof)?;
-        let margin = margins.into_iter().fold(f64::INFINITY, f64::min);
-        Some((margin, (margin > 0.0).then(|| Solved { case: case.clone(), cells: witness.kept })))
+        let circuit = circuit(self.architecture(), plan.depth, &groups).ok()?;
+        solve(&circuit, &Advisor::new(self, &groups, vec![plan]), purpose)
+            .map(|(witness, margins)| (witness.kept, margins))
     }
 
     /// The hiding commitment to the weights, with its own proof. `seed` gives the blinders.
@@ -167,6 +173,10 @@ pub(super) fn run(
     let secrets = Secrets { prover: &rows, random: &mut || fresh.scalar() };
     let mut channel = Channel::new(transcript, Some(secrets), layout.row_length, given_rows);
     argument(&mut channel).and_then(|()| channel.finish()).map(drop).map_err(cannot_prove)
+}
+
+fn least(margins: Vec<f64>) -> f64 {
+    margins.into_iter().fold(f64::INFINITY, f64::min)
 }
 
 pub(super) fn cannot_prove(rejection: Rejection) -> Error {

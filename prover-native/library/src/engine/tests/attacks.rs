@@ -205,16 +205,7 @@ fn a_line_that_crosses_the_curve_only_between_table_points_is_rejected() {
     let network = network_of(&[&[&[1.0, 0.0]], &[&[1.0, 0.0]]], Tanh, Tail::None);
     let region = vec![Halfspace { terms: vec![(0, -1)], bound: units(-5.0).into(), scale: 1.0 }];
     let (centre, extent) = (vec![units(1.0)], Extent::Box(vec![units(0.5)]));
-    let mut setting = Setting::new(
-        network,
-        Case {
-            centre,
-            extent,
-            unsafe_regions: vec![region],
-            through_sigmoid: false,
-            private: Default::default(),
-        },
-    );
+    let mut setting = Setting::new(network, public_case(centre, extent, region));
     setting.plan.slopes = vec![Some(vec![vec![[touch.cosh().powi(-2), 0.0]]])];
     let honest = setting.attempt(&[]);
     assert!(!setting.rejects(&honest));

@@ -77,16 +77,7 @@ fn small_setting() -> Setting {
     let network = random_network(&mut seeded(2), &[200, 32, 2, 2], &[Relu, Relu]);
     let region = vec![Halfspace { terms: vec![(0, 1)], bound: units(-100.0).into(), scale: 1.0 }];
     let (centre, extent) = (vec![units(0.25); 200], Extent::Box(vec![units(0.01); 200]));
-    let setting = Setting::new(
-        network,
-        Case {
-            centre,
-            extent,
-            unsafe_regions: vec![region],
-            through_sigmoid: false,
-            private: Default::default(),
-        },
-    );
+    let setting = Setting::new(network, public_case(centre, extent, region));
     assert!(setting.grid.layout.row_length > 256);
     setting
 }

@@ -65,6 +65,11 @@ fn depth_of(seed: u64) -> Depth {
     [Depth::FULL, Depth::new(0), Depth::new(1), Depth::new(2)][seed as usize / 4 % 4]
 }
 
+/// With one unsafe region.
+fn public_case(centre: Vec<i64>, extent: Extent, region: Vec<Halfspace>) -> Case {
+    Case { centre, extent, unsafe_regions: vec![region], through_sigmoid: false, private: Default::default() }
+}
+
 fn only_model(grid: &GridNetwork, seed: &[u8; 32]) -> Opened<'static> {
     Opened::new(grid, seed, None, None).unwrap()
 }

@@ -96,13 +96,7 @@ impl Setting {
         let halfspace = |terms, bound| Halfspace { terms, bound: units(bound).into(), scale: 1.0 };
         let region = vec![halfspace(vec![(0, 1), (1, -1)], -500.0), halfspace(vec![(1, 1)], 1.0)];
         let (centre, extent) = ([0.1, -0.2, 0.3].map(units).into(), Extent::Box(vec![units(0.5); 3]));
-        let case = Case {
-            centre,
-            extent,
-            unsafe_regions: vec![region],
-            through_sigmoid: false,
-            private: Default::default(),
-        };
+        let case = public_case(centre, extent, region);
         let mut setting = Self::new(graph_of_every_kind(), case);
         // Lines this flat rest on a curve's right end, where CROWN's rest on a corner.
         setting.plan.slopes = vec![None, None, Some(vec![vec![[0.01; 2]; 8]; 3])];
