@@ -98,7 +98,7 @@ export interface Column {
 export interface Claim {
   name: string;
   certified: boolean;
-  /** In a huge seal, later claims only point to the first, and lack the fields that they share with it. */
+  /** In a huge seal, later claims point to the first, and lack `radii` and `sensitive`. */
   statement: string;
   kind: "robustness" | "fairness" | "property";
   label?: number;
