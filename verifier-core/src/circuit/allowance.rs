@@ -3,7 +3,7 @@
 //! A few bytes can declare a window of a million taps, or use one wide kernel a thousand times. Neither commits
 //! to more rows. So the rows, which the files must hold, set what the verifier will spend.
 
-use super::Layout;
+use super::Placement;
 use crate::proof::{Result, ensure};
 
 /// What any circuit may take, and then what each committed cell adds. Stored certificates rely on these, so they may
@@ -17,10 +17,11 @@ pub(super) struct Allowance {
 }
 
 impl Allowance {
-    pub fn new(layout: &Layout) -> Self {
-        let cells = layout.rows as u64 * layout.row_length as u64;
-        let [steps, scalars] = [STEPS, SCALARS].map(|[base, each]| base + each * cells);
-        Self { steps, scalars }
+    pub fn new(Placement { given, own, .. }: &Placement) -> Self {
+        let for_rows =
+            |[base, each]: [u64; 2], rows: usize| base + each * rows as u64 * own.row_length as u64;
+        // Time adds up over the proofs, so the rows that they all share buy none.
+        Self { steps: for_rows(STEPS, own.rows - given.value_rows), scalars: for_rows(SCALARS, own.rows) }
     }
 
     /// Pays for a loop of a few multiplications a step.
@@ -41,17 +42,25 @@ fn spend(left: &mut u64, amount: u64) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::circuit::Layout;
+
+    /// Of three rows, after a thousand given ones.
+    fn allowance() -> Allowance {
+        let given = Layout { value_rows: 1000, ..Layout::default() };
+        let own = Layout { rows: 1003, row_length: 256, ..Layout::default() };
+        Allowance::new(&Placement { given, own, places: alloc::vec![] })
+    }
 
     #[test]
     fn memory_runs_out_at_what_the_rows_pay_for() {
-        let mut allowance = Allowance::new(&Layout { rows: 3, row_length: 256, ..Layout::default() });
-        let paid = [1 << 23, 2 * 3 * 256, 1].map(|scalars| allowance.keep(scalars).is_ok());
+        let mut allowance = allowance();
+        let paid = [1 << 23, 2 * 1003 * 256, 1].map(|scalars| allowance.keep(scalars).is_ok());
         assert_eq!(paid, [true, true, false]);
     }
 
     #[test]
-    fn steps_run_out_at_what_the_rows_pay_for() {
-        let mut allowance = Allowance::new(&Layout { rows: 3, row_length: 256, ..Layout::default() });
+    fn steps_run_out_at_what_the_proofs_own_rows_pay_for() {
+        let mut allowance = allowance();
         let paid = [1 << 26, 16 * 3 * 256, 1].map(|steps| allowance.run(steps).is_ok());
         assert_eq!(paid, [true, true, false]);
     }

@@ -38,7 +38,7 @@ impl<'a, A> Pending<'a, A> {
         Self {
             circuit,
             placement,
-            allowance: Allowance::new(&placement.own),
+            allowance: Allowance::new(placement),
             terms,
             latest,
             pairs,
@@ -85,9 +85,10 @@ impl<'a, A> Pending<'a, A> {
         }
         let (scalar, weights) = block.weigh(factor, weights)?;
         match factor.tensor {
-            Some(tensor) => self.add_tensor(tensor, &weights, scale * scalar),
+            Some(tensor) => self.add_tensor(tensor, &weights, scale * scalar)?,
             None => self.add_public(scale * scalar),
         }
+        Ok(())
     }
 
     /// Adds `scale` times the sum of the tensor's cells, weighted by a vector for each axis.
@@ -97,9 +98,13 @@ impl<'a, A> Pending<'a, A> {
         match part(&self.circuit.definitions, tensor.number)?.source {
             Source::Known(ref cells) => {
                 self.allowance.run(cells.len() as u64)?;
-                self.add_public(scale * weigh_known(cells, &tensor.shape, weights)?)
+                self.add_public(scale * weigh_known(cells, &tensor.shape, weights)?);
+                Ok(())
             }
-            Source::Ones => self.add_public(scale * total(weights)),
+            Source::Ones => {
+                self.add_public(scale * total(weights));
+                Ok(())
+            }
             Source::Derived(ref expression) => {
                 self.allowance.keep(tensor.shape.iter().sum())?;
                 self.add_expression(expression, weights, scale)
@@ -111,7 +116,7 @@ impl<'a, A> Pending<'a, A> {
             Source::Limbs { limbs, sign, .. } => {
                 if sign == Sign::Any {
                     let half = Scalar::from(2u8).pow([u64::from(limbs * own.limb_bits - 1)]);
-                    self.add_public(-scale * half * total(weights))?;
+                    self.add_public(-scale * half * total(weights));
                 }
                 let place_values = own.place_values().take(limbs as usize).collect();
                 self.add_own(tensor.number, vec![scale], place_values, weights)
@@ -124,9 +129,8 @@ impl<'a, A> Pending<'a, A> {
         }
     }
 
-    fn add_public(&mut self, value: Scalar) -> Result<()> {
+    fn add_public(&mut self, value: Scalar) {
         self.add_to_value((-value).into());
-        Ok(())
     }
 
     fn add_blend(

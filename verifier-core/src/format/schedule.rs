@@ -141,7 +141,9 @@ impl<'a> Schedule<'a> {
             (0..split.boxes).for_each(|_| batches.push(cost));
             if split.boxes > 1 {
                 covered.push(place);
-                covers.push(cover_cost(self.architecture, split.boxes).total());
+                covers.push(
+                    cover_cost(self.architecture, split.boxes).total().saturating_add(self.pricing.items()),
+                );
             }
         }
         Ok(Bundle {
@@ -187,7 +189,7 @@ impl<'a> Schedule<'a> {
 
 enum Pricing {
     Version1(Chain),
-    /// Each case about a sealed row also picks among so many `items`.
+    /// Each case about a sealed row also picks among so many `items`, in its batch and in any cover.
     Version2 {
         prices: Prices,
         items: u64,
@@ -219,9 +221,16 @@ impl Pricing {
             case.unsafe_regions.iter().flatten().map(|halfspace| halfspace.terms.len() as u64).sum();
         let cost = match self {
             Self::Version1(chain) => v1::case_cost(chain, case),
-            Self::Version2 { prices, items } => prices.of(case).total().saturating_add(*items),
+            Self::Version2 { prices, .. } => prices.of(case).total(),
         };
-        cost.saturating_add(TERM_COST * terms)
+        cost.saturating_add(self.items()).saturating_add(TERM_COST * terms)
+    }
+
+    fn items(&self) -> u64 {
+        match self {
+            Self::Version1(_) => 0,
+            Self::Version2 { items, .. } => *items,
+        }
     }
 }
 

@@ -185,11 +185,12 @@ impl<'a> Channel<'a> {
 
         let column_weights = eq_table(&reduced.point);
         let rows = row_weights(&terms, self.given_rows + self.rows.len(), &reduced.point)?;
-        let pad_rows: Vec<Scalar> = pad_weights.chunks(PAD_ROW).map(|w| dot(w, &column_weights)).collect();
+        let pad_row_weights: Vec<Scalar> =
+            pad_weights.chunks(PAD_ROW).map(|w| dot(w, &column_weights)).collect();
         let witness = self.prover().map(|prover| {
             let (cells, blinder) = prover.combine(&rows, self.row_length);
             let (mut cells, mut blinder) = (Zeroizing::new(cells), Zeroizing::new(blinder));
-            for (pad_row, weight) in pad.iter().zip(&pad_rows) {
+            for (pad_row, weight) in pad.iter().zip(&pad_row_weights) {
                 add_scaled(&mut cells, &pad_row.cells, *weight);
                 *blinder += *pad_row.blinder * weight;
             }
@@ -199,7 +200,7 @@ impl<'a> Channel<'a> {
         let statement = InnerProduct {
             given: part(&rows, ..self.given_rows)?.to_vec(),
             points: own,
-            point_weights: [part(&rows, self.given_rows..)?, &pad_rows].concat(),
+            point_weights: [part(&rows, self.given_rows..)?, &pad_row_weights].concat(),
             masks: last.point,
             cell_weights: [column_weights, negated_weights(&reduced.value, 2 * bits)?],
             value: reduced.value.constant,

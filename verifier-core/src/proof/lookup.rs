@@ -152,8 +152,8 @@ fn check_tree(
     let depth = index_bits(leaves.len()) + index_bits(channel.row_length());
     let (point, [numerator, denominator]) = descend(channel, depth, [numerator, denominator], tree)?;
     let mix = channel.challenge();
-    let (term, public) = evaluate(leaves, &point, mix, channel.row_length())?;
-    channel.require(vec![term], numerator + denominator * mix - public.into());
+    let (terms, public) = evaluate(leaves, &point, mix, channel.row_length())?;
+    channel.require(terms, numerator + denominator * mix - public.into());
     Ok(sum)
 }
 
@@ -229,7 +229,7 @@ fn evaluate(
     point: &[Scalar],
     mix: Scalar,
     row_length: usize,
-) -> Result<(Term, Scalar)> {
+) -> Result<(Vec<Term>, Scalar)> {
     let bits = index_bits(row_length);
     let (in_row, by_row) = (part(point, ..bits)?, part(point, bits..)?);
     let columns = eq_table(in_row);
@@ -257,7 +257,17 @@ fn evaluate(
     }
     let matrix =
         Blend { sheet: Sheet::plain(first_row, 1, rows.len(), row_length), planes: vec![Scalar::ONE] };
-    Ok((Term { matrix, first_line: 0, lines: rows, columns }, public))
+    // A query's columns can lie far apart, and the rows between them would take memory for every tree.
+    let stretches = rows.chunks(row_length).zip((0..).step_by(row_length));
+    let terms = stretches.filter(|(lines, _)| lines.iter().any(|&weight| weight != Scalar::ZERO)).map(
+        |(lines, first_line)| Term {
+            matrix: matrix.clone(),
+            first_line,
+            lines: lines.into(),
+            columns: columns.clone(),
+        },
+    );
+    Ok((terms.collect(), public))
 }
 
 #[cfg(test)]
@@ -286,6 +296,16 @@ mod tests {
         assert_eq!(outcome(listed(1), COLUMNS, 256), Ok(()));
         assert_eq!(outcome(listed(0), COLUMNS, 256), Err(Rejection::OutOfRange));
         assert_eq!(outcome(listed(1), COLUMNS + 1, 256), Err(Rejection::OutOfRange));
+    }
+
+    #[test]
+    fn the_rows_between_a_querys_columns_get_no_term() {
+        let columns = vec![(Scalar::ONE, 7), (Scalar::ONE, 7 + 100 * 256)];
+        let leaf = FractionRow { counts: None, constant: Scalar::ONE, public: Public::Zero, columns };
+        let (terms, _) = evaluate(&[leaf], &[Scalar::ONE; 8], Scalar::ONE, 256).unwrap();
+        let places =
+            terms.iter().map(|term| (term.matrix.sheet.first_row + term.first_line, term.lines.len()));
+        assert_eq!(Vec::from_iter(places), [(7, 256), (7 + 100 * 256, 1)]);
     }
 
     #[test]

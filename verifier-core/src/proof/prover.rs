@@ -31,6 +31,6 @@ pub trait Fractions {
     /// The numerator and the denominator of the whole sum.
     fn root(&self) -> [Scalar; 2];
     /// The sumcheck of `eq(point, i) (p0 q1 + p1 q0 + mix q0 q1)(i)`, whose values are `p0, p1, q0, q1`.
-    /// It is asked for each layer in turn, from the root down.
+    /// It is asked for each tier in turn, from the root down.
     fn tier(&mut self, point: &[Scalar], mix: Scalar) -> Box<dyn Rounds + '_>;
 }

@@ -9,9 +9,7 @@ use super::windows::level_shape;
 use super::{Group, Relations, Subject, checks::*};
 use crate::circuit::{Contraction, Expression, Signs, Tensor};
 use crate::proof::{Rejection, Result, ensure, part};
-use crate::statement::{Architecture, Case, Extent, INPUT_MAGNITUDE, MatrixLine, Store, VALUE_FRACTION};
-
-const LIMIT: i64 = 1 << (VALUE_FRACTION + INPUT_MAGNITUDE);
+use crate::statement::{Architecture, Case, Extent, INPUT_LIMIT, MatrixLine, Store};
 
 /// Refuses a region that does not fit the network, or is beyond the limit.
 pub(super) fn input_level(
@@ -36,7 +34,7 @@ pub(super) fn input_level(
     let (mid, size) = (on_level((&boxes.middle).into()), on_level(boxes.size));
     if group.kind.is_ball {
         let radii = cases.iter().map(|case| match case.extent {
-            Extent::Ball(radius @ 0..=LIMIT) => Ok(i128::from(radius)),
+            Extent::Ball(radius @ 0..=INPUT_LIMIT) => Ok(i128::from(radius)),
             _ => Err(Rejection::OutOfRange),
         });
         let radius =
@@ -87,7 +85,7 @@ fn public_level(builder: &mut Relations, architecture: &Architecture, group: &Gr
                 Extent::Box(radii) => *part(radii, input)?,
                 Extent::Ball(radius) => *radius,
             };
-            ensure((-LIMIT..=LIMIT).contains(&centre) && (0..=LIMIT).contains(&radius))?;
+            ensure((-INPUT_LIMIT..=INPUT_LIMIT).contains(&centre) && (0..=INPUT_LIMIT).contains(&radius))?;
             centres.push(i128::from(centre));
             radii.push(i128::from(radius));
         }

@@ -6,6 +6,8 @@ use alloc::vec::Vec;
 pub const VALUE_FRACTION: u32 = 32;
 /// A region's centre and half-widths are at most `2^INPUT_MAGNITUDE`, as real numbers.
 pub const INPUT_MAGNITUDE: u32 = 21;
+/// That limit on the grid.
+pub(crate) const INPUT_LIMIT: i64 = 1 << (INPUT_MAGNITUDE + VALUE_FRACTION);
 /// The absolute coefficients of all half-spaces of one unsafe region sum to at most `2^COEFFICIENT_BITS`.
 pub const COEFFICIENT_BITS: u32 = 36;
 /// A half-space's `bound` is at most `2^HALFSPACE_BOUND_BITS` in magnitude.

@@ -4,7 +4,7 @@ use super::FULL;
 use crate::format::*;
 use crate::protocol::{BATCH_COST, Prices, least_bytes};
 use crate::relations::Depth;
-use crate::statement::tests::*;
+use crate::statement::tests::{seals::hidden_classes, *};
 use crate::statement::*;
 
 fn case_cost(architecture: &Architecture, case: &Case) -> u64 {
@@ -174,4 +174,17 @@ fn only_a_box_of_version_2_can_be_split_and_only_up_to_the_limit_on_cases() {
     let sensitive = vec![Sensitive::Values { feature: 0, values: (0..128).map(Number::from).collect() }];
     let many = Decision { sensitive, ..plain };
     assert_eq!([512, 513].map(|boxes| splits(FULL, many.clone(), boxes)), [true, false]);
+}
+
+#[test]
+fn a_cover_of_sealed_rows_pays_for_its_menus() {
+    let values = (0..4096).map(Number::from).collect();
+    let around =
+        Neighbourhood { sensitive: vec![Sensitive::Values { feature: 0, values }], ..Default::default() };
+    let sealed = SealedClaims { around: around.into(), ..hidden_classes(census_table(1)) };
+    let (model, claims) = (coded_census(), sealed.into_set().unwrap());
+    let schedule = Schedule::new(&model, Fingerprint([0; 32]), FULL, &claims).unwrap();
+    let bundle = schedule.bundles(0, &[2]).unwrap().next().unwrap().unwrap();
+    let most_cases = bundle.covers.iter().map(Vec::len).max().unwrap() as u64;
+    assert!((BATCH_COST / 2..=BATCH_COST).contains(&(most_cases * 4096)), "{most_cases}");
 }

@@ -3,9 +3,8 @@
 use alloc::vec::Vec;
 
 use crate::statement::error::{Result, refusal, require};
-use crate::statement::{Extent, INPUT_MAGNITUDE, Interval, Number, VALUE_FRACTION};
+use crate::statement::{Extent, INPUT_LIMIT, INPUT_MAGNITUDE, Interval, Number, VALUE_FRACTION};
 
-const LIMIT: i128 = 1 << (INPUT_MAGNITUDE + VALUE_FRACTION);
 /// Of the offsets from a sealed cell.
 const OFFSET_LIMIT: i128 = 1 << 62;
 /// Stands for any larger number. Scaling overflows only beyond `2^95`, and no region within the limits depends
@@ -54,7 +53,7 @@ impl Span {
     }
 
     pub(super) fn check(self, input: usize) -> Result<()> {
-        if self.low.abs().max(self.high.abs()) <= LIMIT {
+        if self.low.abs().max(self.high.abs()) <= i128::from(INPUT_LIMIT) {
             return Ok(());
         }
         let limit = 1u64 << INPUT_MAGNITUDE;
@@ -112,7 +111,7 @@ pub fn sealed_ball_offset(units: &[i32]) -> i128 {
 
 pub(super) fn sealed_ball_radius(radius: Number, units: &[i32]) -> Result<i64> {
     let radius = ceil(radius, finest(units)) + sealed_ball_offset(units) * root_above(units.len());
-    require!(radius <= LIMIT, "its radius is beyond the limit of an input's magnitude");
+    require!(radius <= i128::from(INPUT_LIMIT), "its radius is beyond the limit of an input's magnitude");
     Ok(radius as i64)
 }
 

@@ -11,7 +11,7 @@ mod input_names;
 mod labels;
 mod number;
 mod refusals;
-mod seals;
+pub(crate) mod seals;
 mod summary;
 mod units;
 mod words;

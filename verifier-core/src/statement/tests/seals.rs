@@ -4,7 +4,7 @@ use super::refusals::{Edit, assert_refusals};
 use super::*;
 
 /// Each row itself gets some class.
-pub(super) fn hidden_classes(table: SealedTable) -> SealedClaims {
+pub(crate) fn hidden_classes(table: SealedTable) -> SealedClaims {
     let (seal, goal) =
         (Seal { table, proof: vec![] }, Goal::Class { target: None, threshold: Some(Number::HALF) });
     SealedClaims { seal, around: Default::default(), goal, labels: SealedLabels::Hidden }
