@@ -69,10 +69,16 @@ impl Wanted {
         let each = pairs.filter_map(|(index, (found, wanted))| {
             let open_label = self.open_labels.get(index) == Some(&true);
             let difference = same_body(&found.body, &wanted.body, open_label, wording).err()?;
-            Some(format!("{}: {}", claim_at(index, &wanted.name), difference.words()))
+            Some((claim_at(index, &wanted.name), difference.words()))
         });
         // Claims about a seal share all but their labels, so the first difference stands for the rest.
-        let mut all = whole.chain(each.take(if found.sealed.is_some() { 1 } else { usize::MAX }));
+        let each: Vec<_> = each.take(if found.sealed.is_some() { 1 } else { usize::MAX }).collect();
+        let runs = each.chunk_by(|one, next| one.1 == next.1).filter_map(|run| {
+            let ((claim, words), rest) = run.split_first()?;
+            let others = if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
+            Some(format!("{claim}{others}: {words}"))
+        });
+        let mut all = whole.chain(runs);
         let mut differences: Vec<String> = all.by_ref().take(MAX_DIFFERENCES).collect();
         match all.count() {
             0 => {}

@@ -2,7 +2,7 @@
 
 use alloc::{format, string::String, string::ToString, vec, vec::Vec};
 
-use super::{CodedColumn, Coding, Number};
+use super::{CodedColumn, Coding, Number, columns::hot_input};
 
 /// What stands between a group's name and a member's, as in `race_white`.
 pub const SEPARATORS: [char; 6] = ['_', '=', ':', '.', '-', ' '];
@@ -65,21 +65,19 @@ fn members<'a>(features: &'a [String], stem: &str) -> Option<InputColumn<'a>> {
     (inputs.len() > 1).then_some(InputColumn { name, inputs, form: Form::Members(categories) })
 }
 
+fn hot_member(cells: &[Number]) -> Option<Option<usize>> {
+    hot_input(&Vec::from_iter(0..cells.len()), cells)
+}
+
 impl InputColumn<'_> {
     /// Inputs that merely share a stem, such as `income_own` and `income_spouse`, are no one column.
     pub fn is_one_column(&self, cells: &[Number]) -> bool {
-        let set = Vec::from_iter(cells.iter().filter(|&&cell| cell != Number::ZERO));
-        !matches!(self.form, Form::Members(_)) || matches!(set[..], [] | [&Number::ONE])
+        !matches!(self.form, Form::Members(_)) || hot_member(cells).is_some()
     }
 
     /// A row's value in words, from the values of the column's inputs.
     pub fn value(&self, cells: &[Number]) -> String {
-        let mut set = cells.iter().enumerate().filter(|&(_, &cell)| cell != Number::ZERO);
-        let hot = match (set.next(), set.next()) {
-            (None, _) => Some(None),
-            (Some((member, &Number::ONE)), None) => Some(Some(member)),
-            _ => None,
-        };
+        let hot = hot_member(cells);
         let named = match &self.form {
             Form::Members(_) if hot == Some(None) => Some("(none)"),
             Form::Members(categories) => hot.flatten().and_then(|member| categories.get(member).copied()),

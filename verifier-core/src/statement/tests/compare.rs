@@ -104,7 +104,15 @@ fn dropped_rows_and_swapped_headers_are_noticed() {
     let swapped = Wanted { open_labels: vec![false], claims: headed("a,c,b") };
     let swapped = swapped.differences(&headed("A,b,c"), &Model { features: None, ..census() });
     assert_eq!(swapped, [r#"the name of input 1 is "b" in the certificate, not "c""#]);
-    let many = differences(&set(vec![fair(); 9]), set(vec![Decision { label: 1, ..fair() }; 9]), false);
+}
+
+#[test]
+fn a_repeated_difference_is_said_once_and_many_are_cut() {
+    let found = set(vec![fair(); 9]);
+    let repeated = differences(&found, set(vec![Decision { label: 1, ..fair() }; 9]), false);
+    assert_eq!(repeated, [r#"claim 1 ("row 1") and 8 more: the label is 0 in the certificate, not 1"#]);
+    let clipped = |high: i32| Decision { clip: Some(interval("0", &alloc::format!("{high}"))), ..fair() };
+    let many = differences(&found, set(Vec::from_iter((1..=9).map(clipped))), false);
     assert_eq!((many.len(), many[5].as_str()), (6, "and 4 more"));
 }
 

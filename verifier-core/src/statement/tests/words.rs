@@ -38,6 +38,10 @@ fn robustness_names_its_region_and_its_rivals() {
             Decision { radius: Radius::PerFeature(vec![(1, Number::ZERO)]), ..digit() },
             "Every input equal to this point is classified as 3.",
         ),
+        (
+            Decision { radius: Radius::Uniform(Number::ZERO), ..digit() },
+            "Every input equal to this point is classified as 3.",
+        ),
     ] {
         assert_eq!(words(claim, &digits), expected);
     }
@@ -50,6 +54,8 @@ fn fairness_names_every_sensitive_feature_and_tolerance() {
         "For this input the decision is 0 (output below 0.5) for either sex (0 or 1) and each of 3 categories \
          (race_a, race_b or race_c), with age within 1 and hours within 2."
     );
+    let nameless = words(fair(), &Model { features: None, ..census() });
+    assert!(nameless.contains("for either value of input 2 (0 or 1) and"), "{nameless}");
     let claim = Decision {
         radius: Radius::Uniform(Number::ZERO),
         sensitive: vec![Sensitive::Range { feature: 0, range: interval("30", "70") }],

@@ -82,6 +82,7 @@ impl<'a> Wording<'a> {
     fn robustness(&self, prediction: &Prediction) -> String {
         let centre = if prediction.centre.is_some() { "this point" } else { "this sealed row" };
         let mut region = match &prediction.around.radius {
+            Radius::Uniform(Number::ZERO) | Radius::Euclidean(Number::ZERO) => format!("equal to {centre}"),
             Radius::Uniform(radius) => format!("within {radius} of {centre}, in each coordinate,"),
             Radius::Euclidean(radius) => format!("within Euclidean distance {radius} of {centre}"),
             Radius::PerFeature(radii) => match self.tolerances(radii) {

@@ -60,14 +60,21 @@ impl<'a> Wording<'a> {
             return format!("{} {name} ({values}{caveat})", each(covered.len()));
         }
         let own = |feature: usize| caveat(centre.get(feature).map(Number::to_string));
+        // "Either sex" reads well, and "either input 2" does not.
+        let of = if self.model.is_some_and(|model| model.features.is_some()) { "" } else { "value of " };
         match *group {
             Sensitive::Values { feature, ref values } => {
                 let listed = list(values, "or", Number::to_string);
-                format!("{} {}{listed}{})", each(values.len()), self.before_numbers(feature), own(feature))
+                format!(
+                    "{} {of}{}{listed}{})",
+                    each(values.len()),
+                    self.before_numbers(feature),
+                    own(feature)
+                )
             }
             Sensitive::Range { feature, range } => {
                 format!(
-                    "any {}{} to {}{})",
+                    "any {of}{}{} to {}{})",
                     self.before_numbers(feature),
                     range.low,
                     range.high,
