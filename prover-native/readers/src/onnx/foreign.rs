@@ -4,6 +4,7 @@ use std::path::Path;
 
 /// As much of a file as tells whether it is text, and of which kind.
 const HEAD_BYTES: usize = 4096;
+const TENSORFLOW_OPTIONS: &[u8] = b"config_proto";
 const EXPORT: &str = "export the model to ONNX first";
 const CONVERT: &str = "convert it to ONNX first";
 
@@ -22,6 +23,12 @@ pub(super) fn explain(name: &Path, bytes: &[u8], cause: &str) -> String {
         }
         (None, None) if is_text(head) => {
             format!("is not an ONNX model: it is text, and ONNX is binary; {EXPORT}")
+        }
+        // Such a node holds bytes where texts are expected.
+        (None, None)
+            if bytes.windows(TENSORFLOW_OPTIONS.len()).any(|window| window == TENSORFLOW_OPTIONS) =>
+        {
+            "holds a TensorFlow node that its exporter could not convert, as for a Conv2D with groups".into()
         }
         (None, None) => format!("is not an ONNX model, or is damaged: {cause}"),
     }

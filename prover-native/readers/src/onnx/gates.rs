@@ -1,16 +1,18 @@
 //! Finds GELU, SiLU and softplus, which exporters spell out in several nodes, in whatever order those come.
 //!
 //! Each elementwise node's result gets a formula in one earlier tensor `x`, if it has the form
-//! `plain(x) + factor(x) gate(inner(x))` with polynomials. All three have that form.
+//! `plain(x) + factor(x) gate(inner(x))` with polynomials. All three have that form. TensorFlow's exporter also
+//! transposes parts of it.
 
 use std::collections::HashMap;
 use std::f64::consts::SQRT_2;
 
 use panda_verifier::curves::{GELU_CUBE, GELU_CUBE_DOUBT, GELU_FACTOR, SOFTPLUS_CUT};
 use panda_verifier::statement::Activation;
-use rten_onnx::onnx::NodeProto;
+use rten_onnx::onnx::{AttributeProto, AttributeType, NodeProto};
 
 use super::schema::Domain;
+use super::shape;
 use super::tensor::{Cells, Tensor, is_float};
 
 /// The coefficients of `1`, `x`, `x^2` and `x^3`.
@@ -44,6 +46,8 @@ pub(super) struct Formula<'a> {
     pub variable: Option<&'a str>,
     plain: Polynomial,
     gated: Option<Gated>,
+    /// For each of its axes, the axis of `x`.
+    pub axes: Vec<usize>,
     /// The nodes that compute it from `x`.
     pub nodes: Vec<usize>,
 }
@@ -67,21 +71,32 @@ impl<'a> Formulas<'a> {
         tensors: &HashMap<&'a str, Tensor>,
     ) -> Option<Formula<'a>> {
         let is_standard = matches!(Domain::named(node.domain.as_deref()), Some(Domain::Standard));
-        if !is_standard || !node.attribute.is_empty() || node.output.len() != 1 {
+        if !is_standard || node.output.len() != 1 {
             return None;
         }
         let operands =
             node.input.iter().map(|name| self.operand(name, tensors)).collect::<Option<Vec<_>>>()?;
-        let variable = operands.iter().find_map(|operand| operand.variable)?;
+        let (variable, axes) =
+            operands.iter().find_map(|operand| Some((operand.variable?, &operand.axes)))?;
+        let is_alike =
+            |operand: &Formula| operand.variable.is_none_or(|own| (own, &operand.axes) == (variable, axes));
         // A constant with more axes than `x` would change the result's shape.
         let rank = |name: &str| tensors.get(name).map_or(0, |tensor| tensor.shape.len());
-        let fits = operands.iter().all(|operand| operand.variable.is_none_or(|own| own == variable))
-            && node.input.iter().all(|name| rank(name) <= rank(variable));
+        let fits =
+            operands.iter().all(is_alike) && node.input.iter().all(|name| rank(name) <= rank(variable));
         let nodes =
             Vec::from_iter(operands.iter().flat_map(|operand| &operand.nodes).copied().chain([index]));
-        let result =
-            apply(node.op_type.as_deref()?, &operands).filter(|_| fits && nodes.len() <= MOST_NODES)?;
-        Some(Formula { variable: Some(variable), nodes, plain: result.plain, gated: result.gated })
+        let (result, axes) = match (node.op_type.as_deref()?, &node.attribute[..], &operands[..]) {
+            ("Transpose", [order], [only]) => (only.clone(), transposed(axes, order)?),
+            (operator, [], _) => (apply(operator, &operands)?, axes.clone()),
+            _ => return None,
+        };
+        (fits && nodes.len() <= MOST_NODES).then_some(Formula {
+            variable: Some(variable),
+            axes,
+            nodes,
+            ..result
+        })
     }
 
     /// A shifted `x`, such as a neuron with its bias, is better taken as a new `x`.
@@ -99,11 +114,19 @@ impl<'a> Formulas<'a> {
         match &tensor.cells {
             Cells::Constant(values) if values.len() == 1 => Some(Formula::of(constant(values[0]))),
             Cells::Affine(_) if is_float(tensor.kind) => {
-                Some(Formula { variable: Some(name), ..Formula::of([0.0, 1.0, 0.0, 0.0]) })
+                let axes = (0..tensor.shape.len()).collect();
+                Some(Formula { variable: Some(name), axes, ..Formula::of([0.0, 1.0, 0.0, 0.0]) })
             }
             _ => None,
         }
     }
+}
+
+fn transposed(axes: &[usize], order: &AttributeProto) -> Option<Vec<usize>> {
+    let is_order = order.name.as_deref() == Some("perm") && order.r#type == Some(AttributeType::INTS);
+    let order =
+        shape::axes(&order.ints, axes.len()).ok().filter(|order| is_order && order.len() == axes.len())?;
+    Some(order.into_iter().map(|axis| axes[axis]).collect())
 }
 
 fn apply(operator: &str, operands: &[Formula<'_>]) -> Option<Formula<'static>> {
@@ -113,6 +136,8 @@ fn apply(operator: &str, operands: &[Formula<'_>]) -> Option<Formula<'static>> {
     };
     match (operator, operands) {
         ("Erf", [inner]) => gate(Gate::Erf, inner),
+        // Not of ONNX, but Keras exports its GELU with it.
+        ("Erfc", [inner]) => gate(Gate::Erf, inner)?.times(constant(-1.0))?.plus(&Formula::of(constant(1.0))),
         ("Tanh", [inner]) => gate(Gate::Tanh, inner),
         ("Sigmoid", [inner]) => gate(Gate::Sigmoid, inner),
         ("Softplus", [inner]) => gate(Gate::Softplus, inner),

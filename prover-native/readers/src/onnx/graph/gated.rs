@@ -39,7 +39,9 @@ impl<'a> Runner<'a> {
             folder: None,
             table: &self.table,
         };
-        Some(ops::between_maps(&call, found.activation, x, [[found.before, 0.0], [found.after, 0.0]]))
+        let maps = [[found.before, 0.0], [found.after, 0.0]];
+        let x = ops::with_axes(&call, x, &formula.axes);
+        Some(x.and_then(|x| ops::between_maps(&call, found.activation, &x, maps)))
     }
 
     pub(super) fn settle_doubts(&mut self, graph: &GraphProto) {

@@ -7,6 +7,14 @@ use rten_onnx::onnx::{GraphProto, ValueInfoProto};
 use super::Runner;
 use crate::onnx::{causes::quoted, input::input_tensor, ops, order::name_of, table::Table};
 
+const LOST_STATISTIC: &str = "it is a statistic of a Keras `Normalization` layer, which the export made an input \
+    and left without values; export with `tf2onnx.convert.from_keras`, or scale with a `Rescaling` layer";
+
+/// They would pass for columns of a table.
+fn is_keras_statistic(name: &str) -> bool {
+    ["/sub/y:0", "/sqrt/x:0"].iter().any(|ending| name.to_ascii_lowercase().ends_with(ending))
+}
+
 fn place(input: &ValueInfoProto) -> String {
     format!("input {}", quoted(name_of(input)))
 }
@@ -23,6 +31,9 @@ impl<'a> Runner<'a> {
             graph.input.iter().filter(|input| !stored.contains(name_of(input))).collect();
         if inputs.len() > 1 {
             inputs.retain(|input| self.used.contains(name_of(input)));
+        }
+        for input in inputs.iter().filter(|input| is_keras_statistic(name_of(input))) {
+            self.causes.add(place(input), LOST_STATISTIC.into());
         }
         self.stages.extend(inputs.iter().map(|input| (name_of(input), None)));
         if inputs.is_empty() {

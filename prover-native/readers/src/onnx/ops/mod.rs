@@ -12,7 +12,7 @@ mod window;
 
 use rten_onnx::onnx::NodeProto;
 
-pub(super) use self::activation::between_maps;
+pub(super) use self::{activation::between_maps, selection::with_axes};
 use super::Lowering;
 use super::call::Call;
 use super::causes::{Step, quoted, refuse, require};
@@ -249,7 +249,7 @@ fn unsupported(operator: &str) -> &'static str {
             "this selection is not supported; if it is an embedding, export the model from the embedded vectors on"
         }
         "If" | "Loop" | "Scan" => "control flow is not supported; export with fixed shapes",
-        "Selu" | "Erf" | "Softsign" | "HardSwish" | "Mish" | "ThresholdedRelu" | "Sign" => {
+        "Selu" | "Erf" | "Erfc" | "Softsign" | "HardSwish" | "Mish" | "ThresholdedRelu" | "Sign" => {
             "this activation is not supported; train with ReLU, LeakyReLU, ReLU6, GELU, SiLU, ELU, softplus, \
              sigmoid, tanh or arctan"
         }
@@ -263,6 +263,9 @@ fn unsupported(operator: &str) -> &'static str {
         }
         "Binarizer" | "OneHot" => {
             "this preprocessing is not affine; apply it to the data, and export the steps after it"
+        }
+        _ if operator.starts_with("StatelessRandom") => {
+            "random augmentation is not supported; export the model without those layers"
         }
         _ if operator.starts_with("TreeEnsemble") || operator.starts_with("SVM") => {
             "trees and kernel machines are not supported, only neural networks and linear models"

@@ -33,6 +33,11 @@ pub(super) fn transpose(call: &Call) -> Step<Tensor> {
     let rank = x.shape.len();
     let order = listed.map_or_else(|| Ok((0..rank).rev().collect()), |listed| shape::axes(listed, rank))?;
     require(order.len() == rank, "`perm` does not list every axis")?;
+    with_axes(call, x, &order)
+}
+
+/// `order` lists each axis once.
+pub(in crate::onnx) fn with_axes(call: &Call, x: &Tensor, order: &[usize]) -> Step<Tensor> {
     let shape = order.iter().map(|&axis| x.shape[axis]).collect();
     if order.iter().filter(|&&axis| x.shape[axis] != 1).is_sorted() {
         return Ok(x.reshaped(shape));

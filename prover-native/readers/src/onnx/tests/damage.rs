@@ -73,6 +73,8 @@ fn other_formats_are_named() {
     assert_refused(read(b""), "it is empty");
     assert_refused(read(b"PK\x03\x04\x14\x00"), "export the model to ONNX");
     assert_refused(read(b"\x89HDF\r\n\x1a\n"), "HDF5");
+    let call = field(7, &field(1, &field(5, &[field(1, b"config_proto"), field(4, b"\x82\x01")].concat())));
+    assert_refused(read(&call), "a TensorFlow node that its exporter could not convert");
     assert_refused(read(b"\x80\x04\x95\x10"), "pickle");
     assert_refused(read(b"version https://git-lfs.github.com/spec/v1\n"), "git lfs pull");
     let by_content: [(&[u8], &str); 16] = [
