@@ -12,7 +12,9 @@ class Bar:
     def __init__(self) -> None:
         self._start = time.monotonic()
         self._line = ""
-        is_watched = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
+        # A stream that copies to a log may have no more than `write` and `flush`.
+        is_terminal = hasattr(sys.stderr, "isatty") and sys.stderr.isatty()
+        is_watched = sys.stderr is not None and (is_terminal or "ipykernel" in sys.modules)
         # Several threads' bars would overwrite each other.
         self._is_shown = is_watched and threading.current_thread() is threading.main_thread()
 

@@ -68,6 +68,9 @@ class Request:
             self.outputs.append(word := f"<{option}>")
         else:
             word = as_path(option, path)
+            # Results name their files in JSON.
+            if any("\ud800" <= character <= "\udfff" for character in word):
+                raise Error(f"{word!r} is not valid text; choose another name")
         self._options.append(f"--{option}={word}")
         return word
 

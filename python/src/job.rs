@@ -105,6 +105,13 @@ impl Job {
     }
 }
 
+/// An exception can come between a job's start and the wait for it, and must leave no work that writes files.
+impl Drop for Job {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
+
 #[pymethods]
 impl Job {
     #[staticmethod]

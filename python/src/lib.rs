@@ -8,20 +8,24 @@ mod grammar;
 mod job;
 mod threads;
 
-use std::{ffi::OsString, path::PathBuf};
+use std::{ffi::OsString, panic, path::PathBuf};
 
 use panda_files::Output;
 use pyo3::{exceptions::PyException, prelude::*};
 
 pyo3::create_exception!(panda_zk._native, Failure, PyException, "Has the command line's message.");
 
+/// As a Rust program has. Python's own, 1, would say that a certificate is rejected.
+const PANIC_EXIT_CODE: u8 = 101;
+
 fn failure(cause: panda_base::error::Error) -> PyErr {
     Failure::new_err(cause.to_string())
 }
 
 #[pyfunction]
-fn main(words: Vec<OsString>, viewer: Option<String>) -> u8 {
-    panda_prover::main(words, viewer) as u8
+fn main(words: Vec<OsString>, viewer: Option<OsString>) -> u8 {
+    let viewer = viewer.and_then(|folder| folder.into_string().ok());
+    panic::catch_unwind(|| panda_prover::main(words, viewer) as u8).unwrap_or(PANIC_EXIT_CODE)
 }
 
 #[pyfunction]

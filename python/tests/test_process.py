@@ -8,6 +8,7 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import numpy as np
 import panda_zk as panda
@@ -114,3 +115,29 @@ def test_progress_shows_where_someone_watches_and_is_gone_at_the_end(place, prov
     prover.prove(X, labels=y, **CLAIM)
     shown = stream.getvalue()
     assert shown == "" if place == "pipe" else "] 2 of 2" in shown and shown.endswith(" \r")
+
+
+def test_a_stream_with_no_more_than_write_and_flush_will_do(prover, X, monkeypatch):
+    monkeypatch.setattr(sys, "stderr", SimpleNamespace(write=len, flush=lambda: None))
+    assert prover.prove(X[0], **CLAIM).certified == 1
+
+
+@needs_fork
+def test_a_job_that_is_dropped_stops_and_writes_nothing(commitment, prover, X, many, folder):
+    np.save("rows.npy", many)
+    words = ["prove", str(DIGITS), f"--secret={commitment.secret}", "--input=rows.npy", "--eps=0", "--partial"]
+    _native.Job.command([*words, "-o", "a.cert"], {}, [], None)
+    # A fork is refused for as long as any job runs.
+    while in_a_fork(lambda: prover.prove(X[0], **CLAIM).certified) != 1:
+        pass
+    assert "a.cert" not in names_in(folder)
+
+
+def test_a_name_that_is_no_text_is_refused_before_anything_is_written(folder):
+    with pytest.raises(panda.Error, match="is not valid text"):
+        panda.commit(DIGITS, "caf\udce9")
+    assert names_in(folder) == []
+
+
+def test_the_command_runs_from_a_folder_whose_name_is_no_text():
+    assert _native.main(["panda", "inspect", str(DIGITS)], "caf\udce9") == 0
