@@ -17,4 +17,4 @@ mod tests;
 pub use checkpoints::Checkpoints;
 use input::kind_of;
 pub use input::{kind_by_name, read, read_opening, read_seal, read_secret};
-pub use output::{FilePair, Output};
+pub use output::{FilePair, Output, create_folder};

@@ -188,3 +188,9 @@ pub(super) fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     name.push(suffix);
     name.into()
 }
+
+/// With its parents. It may exist already.
+pub fn create_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder)
+        .map_err(|cause| Error::in_file(folder, format_args!("cannot be created: {cause}")))
+}

@@ -112,6 +112,7 @@ fn an_earlier_card_that_has_gained_a_model_or_a_secret_is_refused() {
         ("lab.onnx", "never be published"),
         ("private/lab.secret", "never be published"),
         (".backup/old/lab.onnx", "never be published"),
+        (".old/lab.onnx.gz", "never be published"),
         ("accuracy.svg", "never be published"),
         (".hidden.tmp", "never be published"),
         ("notes.md", "never be published"),
@@ -123,13 +124,25 @@ fn an_earlier_card_that_has_gained_a_model_or_a_secret_is_refused() {
         let stray = folder.path().join(name);
         fs::create_dir_all(stray.parent().unwrap()).unwrap();
         let contents = match name.rsplit('.').next() {
-            Some("csv" | "onnx") => "numbers",
+            Some("csv" | "onnx" | "gz") => "numbers",
             Some("svg") => PLOT_TITLE,
             _ => "PANDASEC and a seed",
         };
         fs::write(stray, contents).unwrap();
         assert!(write().unwrap_err().to_string().contains(cause), "{name}");
     }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_link_to_a_secrets_folder_is_refused_and_a_loop_ends() {
+    let [folder, private] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    std::os::unix::fs::symlink(private.path(), folder.path().join(".data")).unwrap();
+    std::os::unix::fs::symlink(folder.path(), private.path().join("back")).unwrap();
+    folder::write(folder.path(), &[PAGE_OF_A_CARD]).unwrap();
+    fs::write(private.path().join("lab.secret"), "a seed").unwrap();
+    let refusal = folder::write(folder.path(), &[PAGE_OF_A_CARD]).unwrap_err();
+    assert!(refusal.to_string().contains("never be published"), "{refusal}");
 }
 
 #[test]
