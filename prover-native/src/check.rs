@@ -185,14 +185,15 @@ impl Check {
         };
         let (mut grid, mut model, mut stated) = read(loaded.grid);
         if scaling == Scaling::IfNeeded && model.architecture.units.is_none() {
+            let flags = loaded.header.as_ref().map(|header| header.flags()).unwrap_or_default();
             let scaled = match &stated {
                 Ok(stated) => workflow::rounding_matters(
                     &grid,
-                    &loaded.flags,
+                    &flags,
                     stated.claims(),
                     self.bounds.strategy(&model.architecture),
                 ),
-                Err(_) => GridNetwork::new(workflow::with_units(grid.network().clone(), &loaded.flags)).ok(),
+                Err(_) => GridNetwork::new(workflow::with_units(grid.network().clone(), &flags)).ok(),
             };
             if let Some(scaled) = scaled.map(read).filter(|(.., scaled)| scaled.is_ok() || stated.is_err()) {
                 (grid, model, stated) = scaled;

@@ -2,7 +2,6 @@
 
 use std::{
     ffi::OsString,
-    fs,
     path::{Path, PathBuf},
 };
 
@@ -55,8 +54,7 @@ impl Demo {
 
 /// Runs the real commands, so that what is shown is what a user would type.
 fn run_in(folder: &Path, console: Console) -> Result<Status> {
-    fs::create_dir_all(folder)
-        .map_err(|cause| Error::in_file(folder, format_args!("cannot be created: {cause}")))?;
+    panda_files::create_folder(folder)?;
     for name in RESULTS.into_iter().chain(EXAMPLE.map(|(name, _)| name)) {
         Output::new(&folder.join(name))?;
     }

@@ -1,9 +1,7 @@
 //! What a certificate shows beyond its claims and which of them are certified.
 
-use std::collections::HashSet;
-
-use panda_library::workflow::Boxes;
-use panda_verifier::statement::{Prediction, SealedClaims, SealedLabels, quote};
+use panda_library::{records::Opening, workflow::Boxes};
+use panda_verifier::statement::{SealedClaims, SealedLabels, quote};
 
 use super::{console::count, seal_words::what_follows, stated::Stated};
 
@@ -14,9 +12,11 @@ const LABELS_FOLLOW: &str = "the seal hides its labels, but these decisions give
     certificate of accuracy on this seal: a certified row's label is its decision";
 
 /// Each is a note for the owner.
-pub fn disclosures(stated: &Stated, boxes: Boxes) -> Vec<String> {
+pub fn disclosures(stated: &Stated, opening: Option<&Opening>, boxes: Boxes) -> Vec<String> {
     let mut notes = Vec::from_iter((boxes == Boxes::Auto).then(|| AUTO_BOXES.to_owned()));
-    notes.extend(stated.set.sealed.iter().flat_map(|sealed| of_seal(sealed, stated)));
+    notes.extend(
+        stated.set.sealed.iter().zip(opening).flat_map(|(sealed, opening)| of_seal(sealed, opening, stated)),
+    );
     notes.extend(file_names(stated));
     let annotations = &stated.set.annotations;
     let columns = annotations.attributes.iter().map(|column| quote(&column.name));
@@ -27,31 +27,21 @@ pub fn disclosures(stated: &Stated, boxes: Boxes) -> Vec<String> {
 
 /// The file of an image or a record is often called after its person.
 fn file_names(stated: &Stated) -> Option<String> {
-    let rows = stated.set.claims.iter().filter(|claim| claim.body.prediction().is_some());
-    let is_number = |name: &str| name.strip_prefix("row ").is_some_and(|row| row.parse::<usize>().is_ok());
-    let name = rows.map(|claim| &claim.name).find(|name| stated.set.sealed.is_none() && !is_number(name))?;
-    Some(format!("the certificate calls the claims after their files, as in {}", quote(name)))
+    let first = stated.set.claims.first().filter(|_| stated.names_files)?;
+    Some(format!("the certificate calls the claims after their files, as in {}", quote(&first.name)))
 }
 
-fn of_seal(sealed: &SealedClaims, stated: &Stated) -> Vec<String> {
+fn of_seal(sealed: &SealedClaims, opening: &Opening, stated: &Stated) -> Vec<String> {
     let table = &sealed.seal.table;
     let mut notes = vec![format!(
         "the certificate carries the seal, and no row's values or name. {}",
         what_follows(table)
     )];
-    match sealed.labels {
-        SealedLabels::Decisions(_) => {
-            notes.push("the certificate states the model's decision for each shuffled row".to_owned());
-            notes.extend(table.hides_labels.then(|| LABELS_FOLLOW.to_owned()));
-        }
-        SealedLabels::OfSeal if !sealed.around.sensitive.is_empty() => notes.push(
-            "a row counts only if the model also gets its label right; --ignore-columns label claims fairness alone"
-                .to_owned(),
-        ),
-        _ => {}
+    if matches!(sealed.labels, SealedLabels::Decisions(_)) {
+        notes.push("the certificate states the model's decision for each shuffled row".to_owned());
+        notes.extend(table.hides_labels.then(|| LABELS_FOLLOW.to_owned()));
     }
-    let rows = stated.claims().iter().filter_map(|claim| claim.body.prediction());
-    let repeats = table.rows - rows.clone().map(Prediction::point).collect::<HashSet<_>>().len();
+    let repeats = opening.repeats();
     if 2 * repeats > table.rows {
         notes.push(format!(
             "{repeats} of the {} sealed rows repeat another's inputs. Whoever chose the rows learns each one's result, \
@@ -59,6 +49,7 @@ fn of_seal(sealed: &SealedClaims, stated: &Stated) -> Vec<String> {
             table.rows
         ));
     }
+    let rows = stated.claims().iter().filter_map(|claim| claim.body.prediction());
     let left_out = rows.filter(|row| !row.covers_its_centre()).count();
     if left_out > 0 {
         notes.push(format!(

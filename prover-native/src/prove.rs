@@ -35,6 +35,8 @@ An interrupted run resumes when the same command is given again.";
 const LACKS_UNITS: &str = "the proof's plain grid does not suit these magnitudes, and this commitment has no units. \
     One that is made with --publish-units may certify more; `panda check` shows what it would";
 
+const EMPTY_SHARD: &str = "The other shards hold all the claims. `panda merge` needs this one all the same.";
+
 /// Prove claims about a committed model, in zero knowledge
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -123,8 +125,8 @@ impl Prove {
             let stated = self.claims.read(opening.as_ref(), model, network, false)?;
             admit_column(model, &stated.set, by)?;
             let depth_note = depth::default_note(&self.bounds, strategy.depth);
-            let notes =
-                stated.notes.iter().cloned().chain(depth_note).chain(disclosures(&stated, self.bounds.split));
+            let disclosed = disclosures(&stated, opening.as_ref(), self.bounds.split);
+            let notes = stated.notes.iter().cloned().chain(depth_note).chain(disclosed);
             notes.for_each(|note| progress.note(&note));
             note_if_regressor(model, &self.claims.options, progress);
             let job = Job {
@@ -163,7 +165,12 @@ impl Prove {
             output,
             bytes: written,
         };
-        console.show(&json, || [tally.lines(self.at_least), vec![self.closing_line(written)]].concat())?;
+        console.show(&json, || {
+            let mut lines =
+                if tally.total == 0 { vec![EMPTY_SHARD.into()] } else { tally.lines(self.at_least) };
+            lines.push(self.closing_line(written));
+            lines
+        })?;
         Ok(if written.is_some() { Status::Success } else { Status::Failure })
     }
 

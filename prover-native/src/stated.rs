@@ -6,7 +6,7 @@ use clap::Args;
 use panda_base::{error::Result, network::Network, timing::phase};
 use panda_library::{records::Opening, workflow::Revealed};
 use panda_readers::claims::{
-    ClaimOptions, read_centres, read_claims, read_sealed_claims, require_aim, sealed_column_order,
+    ClaimOptions, read_centres, read_claims, read_sealed_claims, require_aim, sealed_notes,
 };
 use panda_verifier::statement::{Claim, ClaimSet, Model};
 
@@ -25,6 +25,8 @@ pub struct Stated<'a> {
     /// As a certificate holds them.
     pub set: ClaimSet,
     pub revealed: Option<Revealed<'a>>,
+    /// Whether rows are called after their files in the certificate.
+    pub names_files: bool,
     pub notes: Vec<String>,
 }
 
@@ -60,7 +62,12 @@ impl OwnersClaims {
             let Some(opening) = opening else {
                 let read =
                     if searches { read_centres } else { read_claims }(&self.options, model, Some(network))?;
-                return Ok(Stated { set: read.set, revealed: None, notes: read.notes });
+                return Ok(Stated {
+                    set: read.set,
+                    revealed: None,
+                    names_files: read.names_files,
+                    notes: read.notes,
+                });
             };
             if !searches {
                 require_aim("--sealed", &self.options)?;
@@ -71,8 +78,9 @@ impl OwnersClaims {
                 set.sealed.as_ref().map(|sealed| Revealed::new(opening, sealed, claims, &model.architecture));
             Ok(Stated {
                 revealed: revealed.transpose()?,
+                notes: set.sealed.iter().flat_map(|sealed| sealed_notes(model, sealed)).collect(),
+                names_files: false,
                 set,
-                notes: Vec::from_iter(sealed_column_order(model, &opening.seal)),
             })
         })
     }

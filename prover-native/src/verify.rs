@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 use panda_base::{
     error::{Error, Result},
     timing::phase,
@@ -55,7 +55,7 @@ const LONGEST_NAME: usize = 60;
 
 /// Check a certificate against a commitment; needs no model
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, group(ArgGroup::new("rows").args(["input", "seal"]).multiple(true)))]
 pub struct Verify {
     #[arg(value_name = "FILE.cert", help = "The certificate")]
     certificate: PathBuf,
@@ -73,7 +73,7 @@ pub struct Verify {
         value_name = "A,B,...",
         value_delimiter = ',',
         allow_hyphen_values = true,
-        requires = "input"
+        requires = "rows"
     )]
     classes: Option<Vec<String>>,
 
@@ -182,7 +182,7 @@ impl Verify {
             Ok(verifier) => verifier,
             Err(error) => return Ok(Err(error)),
         };
-        if self.claims.is_empty() {
+        if self.claims.is_empty() && self.classes.is_none() {
             let verdict = phase("verify", || verifier.verify(&certificate));
             return Ok(verdict.map(|report| Accepted { report, given: None }));
         }
@@ -199,7 +199,7 @@ impl Verify {
         match seal {
             Some(seal) => {
                 require_aim("a claim about a seal", &self.claims)?;
-                read_sealed_audit(&self.claims, model, seal)
+                read_sealed_audit(&self.claims, self.classes.as_deref(), model, seal)
             }
             None if self.against.data_fingerprint.is_some() => Err(Error::new(
                 "claims about sealed rows need the seal itself: give --seal, not --data-fingerprint",

@@ -145,10 +145,13 @@ fn claims_go_by_the_auditors_names() {
 #[test]
 fn rows_without_a_header_are_not_sealed_under_names_that_move_their_positions() {
     let sandbox = Sandbox::new();
-    sandbox.write("names.txt", "X_1\nX_0\n");
     sandbox.write("one.csv", "0,5\n");
-    sandbox.run("commit m.onnx -o m --features names.txt").exits(0);
-    sandbox.refuses("seal one.csv -o s --like m.commitment", &["gives the name \"X_1\" to input 0"]);
+    for (name, first) in [("upper", "X_1"), ("lower", "x 1"), ("bare", "1")] {
+        sandbox.write("names.csv", format!("{first},b\n7,7\n"));
+        sandbox.run(&format!("commit m.onnx -o {name} --features names.csv --header yes")).exits(0);
+        let cause = format!("gives the name \"{first}\" to input 0");
+        sandbox.refuses(&format!("seal one.csv -o s --like {name}.commitment"), &[&cause]);
+    }
 }
 
 #[test]
@@ -158,4 +161,41 @@ fn an_audit_of_a_seal_lists_what_is_left_to_the_owner() {
     sandbox.run("seal rows.csv -o s").exits(0);
     prove(&sandbox, "", &format!("--sealed s.opening {claims}"));
     assert_eq!(subjects(&given(&sandbox, &format!("--seal s.seal {claims}"))), ["threshold"]);
+}
+
+#[test]
+fn an_audit_of_a_seal_goes_by_names_and_says_whose_they_are() {
+    let sandbox = Sandbox::new();
+    sandbox.write("names.txt", "right\nleft\n");
+    sandbox.write("plain.csv", "left,right\n5,0\n");
+    sandbox.run("commit m.onnx -o m --features names.txt --classes west,east,never").exits(0);
+    sandbox.run("seal plain.csv -o s --like m.commitment").exits(0);
+    sandbox.run(&format!("{PROVE} --sealed s.opening --eps left=1 -o a.cert")).exits(0);
+    sandbox
+        .refuses(&format!("{VERIFY} a.cert --seal s.seal --eps X_1=1"), &["\"X_1\" is \"left\" in the seal"]);
+    let claims = "--seal s.seal --eps left=1";
+    assert_eq!(subjects(&given(&sandbox, claims)), ["input-names", "class-names"]);
+    assert_eq!(subjects(&given(&sandbox, &format!("{claims} --classes west,east,never"))), ["input-names"]);
+    sandbox.refuses(&format!("{VERIFY} a.cert {claims} --classes east,west,never"), &["calls class 0"]);
+}
+
+#[test]
+fn a_certificates_names_do_not_choose_an_auditors_groups() {
+    let sandbox = Sandbox::proved();
+    let names = |claims: &str| {
+        let json = sandbox.run(&format!("{VERIFY} a.cert {claims} --eps 0 --json")).exits(0).json();
+        Vec::from_iter(json["groups"].as_array().unwrap().iter().map(|group| group["name"].clone()))
+    };
+    let prove_as = |header: &str, rows: &str| {
+        sandbox.write("owners.csv", format!("{header}\n{rows}"));
+        sandbox.run(&format!("{PROVE} --input owners.csv --eps 0 -o a.cert")).exits(0);
+    };
+    sandbox.write("bare.csv", "7,1\n7,2\n");
+    prove_as("X_1,X_0", "7,1\n7,2\n");
+    assert_eq!(names("--input bare.csv --by X_1"), ["1", "2"]);
+
+    // The Kelvin sign is a `k` in lower case.
+    sandbox.write("named.csv", "work_a,work_b\n1,0\n0,1\n");
+    prove_as("work_a,wor\u{212a}_b", "1,0\n0,1\n");
+    assert_eq!(names("--input named.csv --by work"), ["a", "b"]);
 }

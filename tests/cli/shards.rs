@@ -27,7 +27,10 @@ fn job() -> Sandbox {
         let probe = sandbox.run(&format!("{JOB} --eps 0.1 --shard 1/3000 -o 1.shard --json")).exits(0).json();
         rows(1, probe["total"].as_u64().unwrap() as usize);
         for number in [1, 2] {
-            sandbox.run(&format!("{JOB} --eps 0.1 --shard {number}/2 -o {number}.shard")).exits(0);
+            let shard =
+                sandbox.run(&format!("{JOB} --eps 0.1 --shard {number}/2 -o {number}.shard")).exits(0);
+            // A shard knows nothing of the others' claims, so it words none as true.
+            assert!(shard.out.contains("it is claimed") && !shard.out.contains("For "), "{}", shard.out);
         }
         fs::rename(sandbox.path("m.secret"), sandbox.path("away")).unwrap();
         sandbox.run("merge 2.shard 1.shard -o a.cert").exits(0);
@@ -70,8 +73,8 @@ fn merged_shards_verify_as_one_certificate() {
 #[test]
 fn more_shards_than_parts_still_merge() {
     let sandbox = Sandbox::proved();
-    for number in [1, 2] {
-        sandbox.run(&format!("{PROVE} {CLAIMS} --shard {number}/2 -o {number}.shard")).exits(0);
+    for (number, words) in [(1, "claims certified"), (2, "The other shards hold all the claims")] {
+        sandbox.run(&format!("{PROVE} {CLAIMS} --shard {number}/2 -o {number}.shard")).exits(0).says(words);
     }
     sandbox.run("merge 1.shard 2.shard -o b.cert").exits(0);
     sandbox.run(&format!("{VERIFY} b.cert {CLAIMS}")).exits(0);

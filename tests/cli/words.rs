@@ -21,16 +21,13 @@ fn check_and_prove_show_the_verifiers_words_once_for_like_claims() {
 }
 
 #[test]
-fn a_claim_that_fails_or_is_another_shards_is_not_worded_as_true() {
+fn a_claim_that_fails_is_not_worded_as_true() {
     let sandbox = Sandbox::proved();
     sandbox
         .run("check m.onnx --input rows.csv --eps 0.5")
         .exits(1)
         .says("For none of 2")
         .says("it is not shown");
-    let shard =
-        sandbox.run(&format!("{PROVE} {CLAIMS} --shard 2/2 -o 2.shard")).exits(0).says("it is claimed");
-    assert!(!shard.out.contains("For "), "{}", shard.out);
 }
 
 #[test]

@@ -161,6 +161,11 @@ impl Report {
         Ok(())
     }
 
+    /// Sets the names by which later groups find the inputs, where the commitment binds none.
+    pub(crate) fn group_inputs_as(&mut self, names: Option<Vec<String>>) {
+        Arc::make_mut(&mut self.verified).1.features = names;
+    }
+
     /// The certified share as a line of text. It leaves out repeats that flatter it.
     #[doc(hidden)]
     pub fn bar(&self) -> String {

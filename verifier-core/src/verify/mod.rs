@@ -102,7 +102,12 @@ impl<'a> Verifier<'a> {
                 claim.name.clone_from(&own.name);
             }
         }
-        Ok(Report::new(self.model(), certificate))
+        let mut report = Report::new(self.model(), certificate);
+        // The report shows the owner's names for the inputs, but they must not decide an auditor's groups.
+        if let Some(wanted) = wanted {
+            report.group_inputs_as(wanted.claims.features.clone());
+        }
+        Ok(report)
     }
 
     fn check(

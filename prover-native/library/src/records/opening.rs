@@ -1,6 +1,6 @@
 //! What the holder of a table keeps of a seal, and hands to the owner of a model.
 
-use std::path::Path;
+use std::{collections::HashSet, path::Path};
 
 use panda_base::{
     error::{Error, Result},
@@ -29,6 +29,11 @@ pub struct Opening {
 }
 
 impl Opening {
+    /// The number of rows whose inputs an earlier row has too.
+    pub fn repeats(&self) -> usize {
+        self.rows.len() - self.rows.iter().map(|row| &row.inputs).collect::<HashSet<_>>().len()
+    }
+
     /// `path` is only for messages.
     pub fn decode(path: &Path, file: &[u8]) -> Result<Self> {
         let mut fields = Fields::unpack(Kind::Opening, path, file)?;

@@ -74,8 +74,6 @@ pub struct Loaded {
     pub learned_slopes: bool,
     pub fixed_batch: Option<FixedBatch>,
     pub header: Option<Header>,
-    /// The inputs that the header makes 0 or 1.
-    pub flags: Vec<usize>,
 }
 
 pub fn load_labelled_model(path: &Path, choices: Choices, scaling: Scaling) -> Result<Loaded> {
@@ -92,7 +90,7 @@ fn load(path: &Path, scaling: Scaling, read: impl FnOnce() -> Result<Labelled>) 
         let flags = header.as_ref().map(Header::flags).unwrap_or_default();
         let grid = GridNetwork::new(if is_scaled { with_units(network, &flags) } else { network })
             .map_err(|cause| Error::in_file(path, format_args!("{cause}; {remedy}")))?;
-        Ok(Loaded { grid, labels: classes, learned_slopes, fixed_batch, header, flags })
+        Ok(Loaded { grid, labels: classes, learned_slopes, fixed_batch, header })
     })
 }
 

@@ -1,6 +1,6 @@
 //! From a private table to a seal and its opening, and back.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
 use panda_base::{
     error::{Error, Result},
@@ -97,13 +97,13 @@ fn describe(table: &Table, public: &[String]) -> Result<SealedTable> {
 }
 
 /// What the holder of the rows should know before publishing the seal.
-pub fn privacy_warnings(Opening { seal: Seal { table, .. }, rows, .. }: &Opening) -> Vec<String> {
+pub fn privacy_warnings(opening: &Opening) -> Vec<String> {
+    let (table, repeats) = (&opening.seal.table, opening.repeats());
     let mut warnings = Vec::new();
-    let repeats = rows.len() - rows.iter().map(|row| &row.inputs).collect::<HashSet<_>>().len();
     if repeats > 0 {
         warnings.push(format!(
             "{repeats} of the {} rows repeat another's inputs; each counts in a certificate, and readers cannot tell",
-            rows.len()
+            table.rows
         ));
     }
     let mut crowds = BTreeMap::<Vec<String>, usize>::new();

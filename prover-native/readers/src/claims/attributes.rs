@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     message::{excerpt, list},
-    names::{fold, member_of},
+    names::{Names, fold, member_of},
     samples::{Column, Role},
 };
 
@@ -22,7 +22,16 @@ pub fn is_input(
     model: &Model,
     sources: &[Source],
 ) -> Result<bool> {
-    let Some(column) = inputs.find(name) else { return Ok(false) };
+    let features = inputs.features.unwrap_or_default();
+    let Some(column) = inputs.find(name) else {
+        let mut bound = features.iter().chain(inputs.columns.iter().map(|column| &column.name));
+        return match bound.find(|bound| fold(bound) == fold(name)) {
+            Some(bound) => {
+                Err(Error::new(format!("{option} {}: the model spells it {}", excerpt(name), excerpt(bound))))
+            }
+            None => Ok(false),
+        };
+    };
     let mut own = sources.iter().flat_map(|source| &source.form.columns);
     let is_beside_inputs = own.any(|column| {
         !matches!(column.role, Role::Input(_))
@@ -32,37 +41,50 @@ pub fn is_input(
         let is_unnamed = options.labels.is_some() && !sources.iter().all(Source::names_its_inputs);
         is_unnamed && read((option, name), options, model, sources).is_ok()
     };
-    let names = column.inputs.iter().filter_map(|&input| inputs.features?.get(input).cloned());
-    let (shown, names) = (excerpt(name), list(&Vec::from_iter(names)));
     if is_beside_inputs || is_beside_labels() {
         return Err(Error::new(format!(
-            "{option} {shown}: that is a column of your files which is no input, but it also stands for the inputs \
-             {names}; rename that column"
+            "{option} {}: that is a column of your files which is no input, but it also stands for the inputs {}; \
+             rename that column",
+            excerpt(name),
+            listed(&column.inputs, features)
         )));
     }
-    match sources.iter().find_map(|source| outside(name, &column.inputs, source)) {
+    check_covers((option, name), &column.inputs, features, sources).map(|()| true)
+}
+
+/// Refuses a name that stands for these inputs, if it covers a further column of the user's files.
+pub fn check_covers(
+    (option, name): (&str, &str),
+    inputs: &[usize],
+    features: &[String],
+    sources: &[Source],
+) -> Result<()> {
+    match sources.iter().find_map(|source| outside(name, inputs, source)) {
         Some(own) => Err(Error::new(format!(
-            "{option} {shown}: in your files that covers {own}, but by the model's names it stands for the inputs \
-             {names}; rename that column, or leave it out with --ignore-columns"
+            "{option} {}: in your files that covers {own}, but by the model's names it stands for the inputs {}; \
+             rename that column, or leave it out with --ignore-columns",
+            excerpt(name),
+            listed(inputs, features)
         ))),
-        None => Ok(true),
+        None => Ok(()),
     }
+}
+
+fn listed(inputs: &[usize], features: &[String]) -> String {
+    list(&Vec::from_iter(inputs.iter().filter_map(|&input| features.get(input))))
 }
 
 /// A column that the name covers in this file, and that is not among the inputs.
 fn outside<'a>(name: &str, inputs: &[usize], source: &'a Source) -> Option<&'a Column> {
-    let called = |fits: &dyn Fn(&str) -> bool| -> Vec<&'a Column> {
-        let free =
-            source.form.columns.iter().filter(|column| matches!(column.role, Role::Input(_) | Role::Unused));
-        free.filter(|column| column.name.as_deref().is_some_and(fits)).collect()
+    let (columns, header) = source.possible_inputs();
+    let covered = match Names::new(&header).find(name) {
+        [] => (0..header.len()).filter(|&own| member_of(name, &header[own]).is_some()).collect(),
+        whole => whole.to_vec(),
     };
-    let tiers = [
-        called(&|own| own.trim() == name),
-        called(&|own| fold(own) == fold(name)),
-        called(&|own| member_of(name, own).is_some()),
-    ];
-    let covered = tiers.into_iter().find(|columns| !columns.is_empty())?;
-    covered.into_iter().find(|column| !matches!(column.role, Role::Input(input) if inputs.contains(&input)))
+    covered
+        .into_iter()
+        .map(|own| columns[own])
+        .find(|column| !matches!(column.role, Role::Input(input) if inputs.contains(&input)))
 }
 
 /// The column's text in each row, from the rows' own files or else from that of `--labels`. The files are read a

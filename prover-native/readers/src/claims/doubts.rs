@@ -82,9 +82,9 @@ pub fn predicted_labels(open_labels: &[bool], region: &Neighbourhood) -> Option<
 }
 
 /// A row that the model gets wrong would look like one that it treats unfairly.
-pub fn labels_in_fairness(open_labels: &[bool], region: &Neighbourhood, goal: Goal) -> Option<String> {
+pub fn labels_in_fairness(has_labels: bool, region: &Neighbourhood, goal: Goal) -> Option<String> {
     let is_fairness = !region.sensitive.is_empty() && matches!(goal, Goal::Class { .. });
-    (is_fairness && open_labels.contains(&false)).then(|| {
+    (is_fairness && has_labels).then(|| {
         "a row counts only if the model also gets its label right; without labels, as with --ignore-columns label, \
          the claims are about fairness alone"
             .into()

@@ -123,6 +123,11 @@ impl<'a> Fields<'a> {
         &self.names
     }
 
+    /// The position of the column whose first input this is.
+    pub(super) fn starting_with(&self, input: usize) -> Option<usize> {
+        self.each.iter().position(|field| field.first_input == input)
+    }
+
     /// The cells of a point, if its inputs spell a value in each column.
     pub fn cells(&self, point: &[Number]) -> Option<Vec<Cell<'a>>> {
         let cell = |field: &Field<'a>| match field.coded.as_ref().map(|categories| categories.column) {

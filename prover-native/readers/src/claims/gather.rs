@@ -76,6 +76,13 @@ impl Source {
         self.form.columns.iter().filter(|column| matches!(column.role, Role::Input(_)))
     }
 
+    /// The columns that a commitment's names could make inputs, and their names, which may be empty.
+    pub fn possible_inputs(&self) -> (Vec<&Column>, Vec<String>) {
+        let is_free = |column: &&Column| matches!(column.role, Role::Input(_) | Role::Unused);
+        let columns = self.form.columns.iter().filter(is_free);
+        columns.map(|column| (column, column.name.clone().unwrap_or_default())).unzip()
+    }
+
     pub fn columns_as(&self, role: Role) -> impl Iterator<Item = &Column> {
         self.form.columns.iter().filter(move |column| column.role == role)
     }
@@ -92,6 +99,8 @@ pub struct Gathered {
     pub sources: Vec<Source>,
     /// The names that came with the files, where the commitment binds none.
     pub features: Option<Vec<String>>,
+    /// Whether the tags hold the files' names.
+    pub names_files: bool,
     pub notes: Vec<String>,
 }
 
@@ -125,6 +134,7 @@ pub fn gather(options: &ClaimOptions, model: &Model) -> Result<Gathered> {
             None => (samples::read(path, &request)?, false),
         };
         jpegs += usize::from(file.is_jpeg);
+        all.names_files |= file.is_image || files.len() > 1;
         let rows = file.rows.len();
         request.check_rows(all.samples.len() + rows).map_err(|cause| Error::in_file(path, cause))?;
         for (index, sample) in file.rows.iter_mut().enumerate() {

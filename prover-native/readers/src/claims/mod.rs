@@ -37,7 +37,7 @@ use panda_verifier::statement::{
     Claim, ClaimBody, ClaimSet, ColumnIndex, Model, StatementError, Wanted, quote,
 };
 use rows::Trace;
-pub use sealed::{read_sealed_audit, read_sealed_claims, sealed_column_order};
+pub use sealed::{read_sealed_audit, read_sealed_claims, sealed_column_order, sealed_notes};
 pub use table::{Pattern, ReadTable, read_table};
 
 pub use super::samples::{ImageOptions, TableOptions};
@@ -53,6 +53,8 @@ pub struct ReadClaims {
     /// For each claim, whether its label was left open. Such a label is the network's prediction
     /// or, without a network, a placeholder that the caller replaces.
     pub open_labels: Vec<bool>,
+    /// Whether rows or images are called after their files, and not just numbered.
+    pub names_files: bool,
     /// What was skipped, guessed or is likely a mistake, for standard error.
     pub notes: Vec<String>,
 }
@@ -66,11 +68,12 @@ pub fn read_claims(options: &ClaimOptions, model: &Model, network: Option<&Netwo
 /// `classes` are the auditor's own names for the classes.
 pub fn read_audit(options: &ClaimOptions, classes: Option<&[String]>, model: &Model) -> Result<Audit> {
     let model = audit::with_classes(model, classes)?;
-    let (ReadClaims { set, open_labels, notes }, trace) = read_traced(options, &model, None)?;
+    let (ReadClaims { set, open_labels, notes, .. }, trace) = read_traced(options, &model, None)?;
     let rows = set.claims.iter().filter_map(|claim| Some(claim.body.prediction()?.point()));
     audit::check_inputs(&trace, &Vec::from_iter(rows), &model)?;
     audit::check_radius(&trace.columns, options, &model)?;
     audit::check_codes(&trace, options, &model)?;
+    audit::check_sensitive(&trace, options, &model)?;
     if classes.is_none() {
         audit::check_classes(&trace, &model)?;
     }
@@ -144,7 +147,7 @@ fn read_properties(options: &ClaimOptions, model: &Model) -> Result<ReadClaims> 
             notes.extend(note.map(|note| note_on(path, &note)));
         }
     }
-    Ok(ReadClaims { open_labels: vec![false; set.claims.len()], set, notes })
+    Ok(ReadClaims { open_labels: vec![false; set.claims.len()], set, names_files: false, notes })
 }
 
 fn note_on(path: &Path, note: &str) -> String {

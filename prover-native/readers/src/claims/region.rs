@@ -25,8 +25,13 @@ pub struct Mention {
 impl Mention {
     pub fn new(text: &str, input: usize) -> Self {
         let text = text.trim();
-        Self { text: text.into(), input, position: text.strip_prefix("X_").unwrap_or(text).parse().ok() }
+        Self { text: text.into(), input, position: position(text) }
     }
+}
+
+/// The input that `X_1` or `1` means where no input has a name.
+pub fn position(text: &str) -> Option<usize> {
+    text.strip_prefix("X_").unwrap_or(text).parse().ok()
 }
 
 /// Its sensitive features are in rising order, so that the order of the options does not change the claim.

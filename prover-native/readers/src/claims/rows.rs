@@ -55,7 +55,8 @@ pub fn read(options: &ClaimOptions, model: &Model, network: Option<&Network>) ->
         text.iter().try_for_each(|text| in_option(option, text, read))?;
     }
 
-    let (coded, Gathered { samples, places, sources, features, mut notes }) = gather_coded(options, model)?;
+    let (coded, Gathered { samples, places, sources, features, names_files, mut notes }) =
+        gather_coded(options, model)?;
     notes.extend(redirected.clone());
     let names = model.features.as_deref().or(features.as_deref());
     let (mut around, mentions) = neighbourhood(options, names, &coded, &sources)?;
@@ -77,7 +78,7 @@ pub fn read(options: &ClaimOptions, model: &Model, network: Option<&Network>) ->
     notes.extend(one_hot::split_groups(&around.sensitive, names, &samples));
     if network.is_some() {
         notes.extend(doubts::predicted_labels(&open_labels, &around).filter(|_| !options.publish_decisions));
-        notes.extend(doubts::labels_in_fairness(&open_labels, &around, goal));
+        notes.extend(doubts::labels_in_fairness(open_labels.contains(&false), &around, goal));
     } else if options.target.is_none() && stated.iter().any(|row| row.label.is_none() && row.target.is_some())
     {
         // Without a network, no prediction can show that the column was meant as the label.
@@ -121,7 +122,7 @@ pub fn read(options: &ClaimOptions, model: &Model, network: Option<&Network>) ->
     notes.extend(doubts::unused_columns(&trace.sources, by.map(String::from).as_slice()));
     validate(&set, &coded, |claim, cause| places[claim].error(cause))?;
     notes.extend(doubts::echoed_label(&set, &open_labels, model));
-    Ok((ReadClaims { set, open_labels, notes }, trace))
+    Ok((ReadClaims { set, open_labels, names_files, notes }, trace))
 }
 
 /// Leaves every label open, and returns the stated ones if each row had one.

@@ -14,8 +14,12 @@ use panda_verifier::statement::{
 use rayon::prelude::*;
 
 use super::{
-    Audit, ClaimOptions, Trace, audit, classes::predict, doubts, goal::goal, region::neighbourhood, validate,
-    with_categories,
+    Audit, ClaimOptions, Trace, audit,
+    classes::predict,
+    doubts,
+    goal::goal,
+    region::{Mention, neighbourhood},
+    validate, with_categories,
 };
 use crate::names::fold;
 
@@ -30,6 +34,13 @@ pub fn sealed_column_order(model: &Model, seal: &Seal) -> Option<String> {
     doubts::column_order(&[], model, seal.table.features.as_deref())
 }
 
+/// What may not be as the owner meant it.
+pub fn sealed_notes(model: &Model, sealed: &SealedClaims) -> Vec<String> {
+    let labels =
+        doubts::labels_in_fairness(sealed.labels == SealedLabels::OfSeal, &sealed.around, sealed.goal);
+    sealed_column_order(model, &sealed.seal).into_iter().chain(labels).collect()
+}
+
 /// The owner's claims, as a certificate states them and with their rows in the open.
 pub fn read_sealed_claims(
     options: &ClaimOptions,
@@ -37,7 +48,7 @@ pub fn read_sealed_claims(
     (seal, rows): (&Seal, &[TableRow]),
     network: &Network,
 ) -> Result<(ClaimSet, Vec<Claim>)> {
-    let mut sealed = stated_claims(options, model, seal)?;
+    let (mut sealed, _) = stated_claims(options, model, seal)?;
     let decide = |row: &TableRow| predict(network, &row.inputs, sealed.goal.threshold());
     let label_of = |row: &TableRow| match (&sealed.labels, sealed.goal, row.label) {
         (SealedLabels::OfSeal, Goal::Within(_), Some(value)) => Ok(Label::Value(value)),
@@ -70,24 +81,32 @@ pub fn read_sealed_claims(
 }
 
 /// An auditor's claims about a seal, which leave published decisions to the owner.
-pub fn read_sealed_audit(options: &ClaimOptions, model: &Model, seal: &Seal) -> Result<Audit> {
+pub fn read_sealed_audit(
+    options: &ClaimOptions,
+    classes: Option<&[String]>,
+    model: &Model,
+    seal: &Seal,
+) -> Result<Audit> {
     audit::check_radius(&model.columns, options, model)?;
+    let (sealed, mentions) = stated_claims(options, model, seal)?;
+    audit::check_sealed_mentions(&mentions, &with_names_of(seal, model))?;
     let open_labels = vec![options.publish_decisions; seal.table.rows];
-    let wanted = Wanted { claims: valid_set(stated_claims(options, model, seal)?, model)?, open_labels };
-    // The seal's holder has compared the names of the inputs and the classes with their own.
-    let trace = Trace { columns: model.columns.clone(), ..Trace::default() };
     Ok(Audit {
-        wanted,
+        wanted: Wanted { claims: valid_set(sealed, model)?, open_labels },
         notes: Vec::new(),
         options: options.clone(),
-        model: model.clone(),
-        states_classes: true,
-        trace,
+        model: audit::with_classes(model, classes)?,
+        states_classes: classes.is_some(),
+        trace: Trace { columns: model.columns.clone(), ..Trace::default() },
     })
 }
 
+fn with_names_of(seal: &Seal, model: &Model) -> Model {
+    Model { features: model.features.clone().or_else(|| seal.table.features.clone()), ..model.clone() }
+}
+
 /// Published decisions are all class 0 here.
-fn stated_claims(options: &ClaimOptions, model: &Model, seal: &Seal) -> Result<SealedClaims> {
+fn stated_claims(options: &ClaimOptions, model: &Model, seal: &Seal) -> Result<(SealedClaims, Vec<Mention>)> {
     let ignores_label = matches!(&options.table.ignore_columns[..], [only] if fold(only) == LABEL_COLUMN);
     let mut others = ClaimOptions {
         eps: None,
@@ -110,16 +129,14 @@ fn stated_claims(options: &ClaimOptions, model: &Model, seal: &Seal) -> Result<S
         (false, true) => SealedLabels::OfSeal,
         (false, false) => SealedLabels::Hidden,
     };
-    let named =
-        Model { features: model.features.clone().or_else(|| seal.table.features.clone()), ..model.clone() };
-    let mut sealed =
+    let sealed =
         SealedClaims { seal: seal.clone(), around: Arc::default(), goal: goal(options, model)?, labels };
     sealed
         .validate(model)
         .map_err(|cause| Error::new(format!("{cause}; `panda seal --like` makes a seal that fits")))?;
-    let coded = with_categories(&named, &options.categories)?;
-    sealed.around = Arc::new(neighbourhood(options, coded.features.as_deref(), &coded, &[])?.0);
-    Ok(sealed)
+    let coded = with_categories(&with_names_of(seal, model), &options.categories)?;
+    let (around, mentions) = neighbourhood(options, coded.features.as_deref(), &coded, &[])?;
+    Ok((SealedClaims { around: Arc::new(around), ..sealed }, mentions))
 }
 
 fn valid_set(sealed: SealedClaims, model: &Model) -> Result<ClaimSet> {

@@ -52,7 +52,7 @@ pub fn read_table(
     public: &[String],
 ) -> Result<ReadTable> {
     let model = audit::with_classes(&model_of(pattern, options, classes)?, classes)?;
-    let (coded, Gathered { samples, places, sources, features, mut notes }) =
+    let (coded, Gathered { samples, places, sources, features, mut notes, .. }) =
         gather_coded(options, &model).map_err(|cause| match pattern {
             Pattern::Own if !public.is_empty() => Error::new(format!("{cause}. {WITHOUT_A_MODEL}")),
             _ => cause,
@@ -82,9 +82,12 @@ pub fn read_table(
     }
     // Another's description must not change what the rows mean.
     if !matches!(pattern, Pattern::Own) {
-        audit::check_inputs(&trace, &Vec::from_iter(rows.iter().map(|row| row.inputs.as_slice())), &model)?;
+        let inputs = Vec::from_iter(rows.iter().map(|row| row.inputs.as_slice()));
+        audit::check_inputs(&trace, &inputs, &model)?;
+        audit::check_inferred(&trace, options, &model)?;
+        audit::check_left_out(&trace, &inputs, &model)?;
         audit::check_codes(&trace, options, &model)?;
-        audit::check_positions(&trace, &model)?;
+        audit::check_positions(&trace, &coded)?;
         classes.map_or_else(|| audit::check_classes(&trace, &model), |_| Ok(()))?;
     }
 

@@ -86,6 +86,10 @@ pub fn are_positions<'a>(names: impl IntoIterator<Item = &'a str>) -> bool {
 }
 
 impl Columns {
+    pub fn is_unused(&self, position: usize) -> bool {
+        self.roles.iter().any(|column| column.position == position && column.role == Role::Unused)
+    }
+
     /// `free` lists the columns that hold anything. `header` has a name for each of them.
     pub fn assign(header: Option<&[String]>, mut free: Vec<usize>, request: &Request) -> Reading<Self> {
         let names = Names::new(header.unwrap_or_default());

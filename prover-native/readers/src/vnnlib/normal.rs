@@ -9,7 +9,7 @@ use super::{
     formula::{Atom, Bound, Formula, Query},
     variables::{Side, Variable, Variables},
 };
-use crate::message::{Reading, at_line, count};
+use crate::message::{Reading, at_line};
 
 const MAX_ARMS: usize = 1 << 18;
 /// Most terms in all arms together, not counting the bounds that they share.
@@ -55,7 +55,7 @@ pub fn normalise(Query { variables, formula }: Query) -> Reading<Property> {
         ));
     }
     let exclusions = groups.iter().map(|group| exclusion(group, &shared, &variables));
-    let note = |(first, all)| format!("no input meets {} of {arms}; the first: {first}", count(all, "case"));
+    let note = |(first, all)| format!("no input meets {all} of its {arms} cases; the first: {first}");
     // In VNN-LIB 2.0, only the type `real` allows a tool to leave rounding out.
     let unrounded =
         |float| format!("declares {float}, but the claim is over the reals, without its rounding");

@@ -15,6 +15,10 @@ use crate::{
     samples::{Layout, Role},
 };
 
+/// A seal does not tell how its rows were read.
+const SEALED_NAMES: &str = "If the seal was made with --like: which of the holder's columns are inputs and, if their \
+    file had no header, which value has which name. `seal --check` compares the seal with that file.";
+
 #[derive(Serialize)]
 pub struct Choice {
     /// A fixed word for programs.
@@ -84,6 +88,9 @@ fn input_names(audit: &Audit, report: &Report) -> Option<String> {
             report.claimed_features.is_some() && claims.features.is_none() && claims.sealed.is_none();
         return are_owners.then(|| "The inputs' names, which are only the certificate's word.".into());
     }
+    if audit.wanted.claims.sealed.is_some() {
+        return Some(SEALED_NAMES.into());
+    }
     let nameless = sources.iter().find(|source| !source.names_its_inputs())?;
     let named = audit.trace.mentions.iter().filter(|mention| mention.position.is_none());
     let each: Vec<_> = named.map(|one| format!("{} is input {}", quote(&one.text), one.input)).collect();
@@ -98,11 +105,9 @@ fn categories(audit: &Audit) -> Option<String> {
     let is_open =
         |column: &&CodedColumn| !column.categories.is_empty() && !is_listed(column, &audit.options, &coded);
     let each: Vec<_> = coded.columns.iter().filter(is_open).map(CodedColumn::description).collect();
+    let unmoved = if audit.options.eps.is_some() { ", none of which --eps moves" } else { "" };
     (!each.is_empty()).then(|| {
-        format!(
-            "Which categories there are ({}), none of which --eps moves. --categories states your own.",
-            each.join("; ")
-        )
+        format!("Which categories there are ({}){unmoved}. --categories states your own.", each.join("; "))
     })
 }
 

@@ -1,5 +1,7 @@
 //! A dishonest owner chooses the commitment's names and sizes.
 
+use panda_verifier::statement::{CodedColumn, Coding, Number};
+
 use super::*;
 
 fn with_features(names: &[&str]) -> Model {
@@ -18,7 +20,12 @@ fn audit(
 ) -> Result<Vec<Decision>> {
     let (_folder, options) = with_files(&[("x.csv", rows)], line);
     let audit = read_audit(&options, classes.map(strings).as_deref(), model)?;
-    let read = ReadClaims { set: audit.wanted.claims, open_labels: Vec::new(), notes: Vec::new() };
+    let read = ReadClaims {
+        set: audit.wanted.claims,
+        open_labels: Vec::new(),
+        names_files: false,
+        notes: Vec::new(),
+    };
     Ok(decisions(&read))
 }
 
@@ -57,6 +64,9 @@ fn no_index_becomes_an_input() {
     ] {
         assert_refused(audit(rows, "--eps 0.4", None, &model), "as an input, though it numbers the rows");
     }
+    let spread =
+        audit("row,a\n1,5\n2,5\n3,5", "--eps a=1", None, &with_features(&["row_1", "row_2", "row_3", "a"]));
+    assert_refused(spread, "as an input, though it numbers the rows");
     let gases = audit("NO,CO\n0.5,1\n0.7,2", "--eps 0.1", None, &with_features(&["CO", "NO"]));
     assert_eq!(gases.unwrap()[1].centre, numbers("2 0.7"));
 }
@@ -161,4 +171,60 @@ fn categories_take_no_radius_from_bits_and_no_position_from_a_name() {
     assert_refused(audit("a,b\n0,1", "--eps 0.9", None, &bits), "which --eps does not move");
     let swapped = coded(&["X_1", "X_0"], "X_1=0,1");
     assert_refused(audit("0,1", "--sensitive X_1=0,1", None, &swapped), "gives that name to input 0");
+}
+
+#[test]
+fn a_sensitive_name_keeps_all_of_its_columns() {
+    let (rows, model) = ("race_a,race_b,race_c\n0,1,0", with_features(&["race_a", "race_b"]));
+    assert_refused(audit(rows, "--sensitive race", None, &model), "that covers the column \"race_c\"");
+    assert!(audit(rows, "--sensitive race --ignore-columns race_c", None, &model).is_ok());
+}
+
+#[test]
+fn a_name_that_differs_from_the_models_in_a_hyphen_is_told_so() {
+    let found = audit("home-town\n1", "--eps 1 --by home-town", None, &with_features(&["home_town"]));
+    assert_refused(found, "--by \"home-town\": the model spells it \"home_town\"");
+}
+
+/// As a pipeline with an imputer has it, if it was exported from an array.
+fn imputing(first: &str, second: &str) -> Model {
+    let features = [first, &format!("{first}=(missing)"), second];
+    let coding = Coding::Optional { input: 0, flag: 1 };
+    let columns = vec![CodedColumn { name: first.into(), categories: Vec::new(), coding }];
+    Model { columns, ..with_features(&features) }
+}
+
+fn sealed(rows: &str, line: &str, model: &Model) -> Result<usize> {
+    let (_folder, options) = with_files(&[("x.csv", rows)], line);
+    Ok(read_table(&options, &Pattern::Commitment(model), None, &[])?.table.rows.len())
+}
+
+#[test]
+fn positions_count_a_coded_column_once() {
+    let found = audit("3,4", "--eps X_1=1", None, &imputing("X_0", "X_1")).unwrap();
+    assert_eq!(found[0].radius, Radius::PerFeature(vec![(2, Number::ONE)]));
+    assert_eq!(sealed("3,4", "", &imputing("X_0", "X_1")).unwrap(), 1);
+    assert_refused(audit("3,4", "--eps X_2=1", None, &imputing("X_0", "X_2")), "gives that name to input 1");
+    assert_refused(sealed("3,4", "", &imputing("X_0", "X_2")), "gives the name \"X_2\" to input 1");
+}
+
+#[test]
+fn no_column_is_called_like_an_option() {
+    let mut model = with_features(&["a", "X_1+X_2", "c"]);
+    model = with_categories(&model, &strings(&["X_1+X_2=0,1"])).unwrap();
+    assert_refused(audit("0,1,0", "--sensitive X_1+X_2", None, &model), "like an option");
+    assert_refused(sealed("0,1,0", "", &model), "like an option");
+}
+
+#[test]
+fn a_seal_takes_no_number_as_a_category_and_drops_none_without_consent() {
+    let (rows, doses) = ("dose\n0.1\n0.2", with_features(&["dose_0.1", "dose_0.2"]));
+    assert_refused(sealed(rows, "", &doses), "take the numbers in \"dose\" as categories");
+    assert_eq!(sealed(rows, "--categories dose=0.1,0.2", &doses).unwrap(), 2);
+
+    let races = with_features(&["race_a", "race_b"]);
+    let rows = "race_a,race_b,race_c\n0,1,0";
+    assert_refused(sealed(rows, "", &races), "the column \"race_c\" is no input");
+    assert_eq!(sealed(rows, "--ignore-columns race_c", &races).unwrap(), 1);
+    assert_eq!(sealed("race_a,race_b,race_c\n5,1,0", "", &races).unwrap(), 1);
 }

@@ -56,6 +56,25 @@ fn a_predicted_label_gets_a_note() {
 }
 
 #[test]
+fn labels_in_a_claim_of_fairness_get_a_note() {
+    for (line, notes) in [
+        ("--sensitive a=0,1", 1),
+        ("--sensitive a=0,1 --ignore-columns label", 0),
+        ("--sensitive a=0,1 --publish-decisions", 0),
+        ("--eps 1", 0),
+    ] {
+        assert_eq!(noted("a,b,label\n1,5,0", line, &model(&[2], 2), "gets its label right"), notes, "{line}");
+    }
+}
+
+#[test]
+fn only_rows_of_several_files_are_called_after_them() {
+    let files = [("a.csv", "1,5"), ("b.csv", "2,5")];
+    let names_files = |files| read(files, "--eps 1", &model(&[2], 2), None).unwrap().names_files;
+    assert!(names_files(&files) && !names_files(&files[..1]));
+}
+
+#[test]
 fn an_input_that_repeats_the_label_gets_a_note() {
     let (rows, words) = (format!("a,outcome,label\n{}", "3,0,0\n3,1,1\n".repeat(5)), "equals the label");
     assert_eq!(noted(&rows, "--eps 1", &model(&[2], 2), "input 1 (\"outcome\") equals the label"), 1);

@@ -8,7 +8,7 @@ use super::{
     records::{Record, Records},
 };
 use crate::{
-    message::{Reading, at_line, count},
+    message::{Reading, at_line, count, excerpt},
     samples::{Content, Request, columns::Columns},
     text::line_ends,
 };
@@ -39,6 +39,8 @@ pub struct Body<'a> {
     layout: &'a Layout<'a>,
     width: usize,
     starts_with_categories: bool,
+    /// Whether the first column holds text, and only the bound names leave it out.
+    starts_with_unused_text: bool,
     all_may_be_missing: bool,
     /// The lines of the header or else the first row, of the first row, and of the last cell that is not empty.
     top_line: usize,
@@ -64,6 +66,8 @@ impl<'a> Body<'a> {
             width,
             starts_with_categories: first_input.and_then(|at| request.contents.get(at))
                 == Some(&Content::Text),
+            starts_with_unused_text: columns.is_unused(0)
+                && layout.first_rows.iter().any(|row| !is_value(row.cell(0))),
             all_may_be_missing: request.all_may_be_missing(),
             top_line: layout.header.as_ref().map_or(first_line, |header| header.line),
             first_line,
@@ -78,26 +82,34 @@ impl<'a> Body<'a> {
 
     pub fn lines(&self) -> impl Iterator<Item = Reading<(Kind, Record<'a>)>> {
         let records = Records::new(self.text, self.layout.delimiter).keeping_blanks(self.all_may_be_missing);
-        records.map(|record| record.map(|record| (self.kind(&record), record)))
+        records.map(|record| record.and_then(|record| Ok((self.kind(&record)?, record))))
     }
 
-    fn kind(&self, record: &Record) -> Kind {
+    fn kind(&self, record: &Record) -> Reading<Kind> {
         let header = self.layout.header.as_ref();
-        if record.cells.is_empty() {
+        Ok(if record.cells.is_empty() {
             self.kind_of_blank(record)
         } else if header.is_some_and(|header| header.line == record.line) {
             Kind::Other
         } else if self.layout.comments.include(record) {
-            // Otherwise an owner could drop the rows of `# 1` by leaving that category out.
-            let is_full = record.line > self.top_line && record.width >= self.width.max(2);
-            if self.starts_with_categories && is_full { Kind::Row } else { Kind::Comment }
+            self.kind_of_marked(record)?
         } else if record.line < self.first_line {
             Kind::Other
         } else if header.is_some_and(|header| header.cells == record.cells) {
             if record.filled().any(is_value) { Kind::RowLikeHeader } else { Kind::RepeatedHeader }
         } else {
             Kind::Row
+        })
+    }
+
+    /// An owner must not drop the rows of `# 1` by leaving out that category, or its column.
+    fn kind_of_marked(&self, record: &Record) -> Reading<Kind> {
+        let is_full = record.line > self.top_line && record.width >= self.width.max(2);
+        if is_full && self.starts_with_unused_text {
+            let cause = "may be a row or a comment; remove its `#`, or skip it with --ignore-columns first";
+            return Err(at_line(record.line, format_args!("{} {cause}", excerpt(record.cell(0)))));
         }
+        Ok(if is_full && self.starts_with_categories { Kind::Row } else { Kind::Comment })
     }
 
     fn kind_of_blank(&self, record: &Record) -> Kind {

@@ -116,6 +116,14 @@ fn a_bound_name_or_a_category_is_no_comment() {
 }
 
 #[test]
+fn a_column_of_text_that_is_no_input_turns_no_row_into_a_comment() {
+    let wards = "ward,a\nMain,1\n# 2,2\n# a remark";
+    assert_refused(read(wards, &[1], &["a"], ""), "line 3: \"# 2\" may be a row or a comment");
+    assert_rows(read(wards, &[1], &["a"], "--ignore-columns first"), "1", wards);
+    assert_rows(read("age,a\n30,1\n# 40,2", &[1], &["a"], ""), "1", "among numbers");
+}
+
+#[test]
 fn a_class_is_no_comment() {
     let found = read_coded("label,a\n# 1,5\n# 2,6", &[1], (&[], &[], &["# 1", "# 2"]), "");
     assert_eq!(labels(&assert_rows(found, "5 | 6", "")), ["# 1", "# 2"]);

@@ -124,7 +124,7 @@ fn cases_that_no_input_meets_are_left_out_with_a_note() {
     let found = property(text.as_bytes(), &model(&[1], 2)).unwrap();
     let boxes: Vec<_> = found.exclusions.iter().map(|exclusion| exclusion.inputs[0]).collect();
     assert_eq!(boxes, [interval("0", "0.25"), interval("0.75", "1")]);
-    assert!(found.notes[0].starts_with("no input meets 2 cases of 4"), "{:?}", found.notes);
+    assert!(found.notes[0].starts_with("no input meets 2 of its 4 cases"), "{:?}", found.notes);
 }
 
 #[test]

@@ -4,22 +4,29 @@
 //! and the commitment would give them another, they are refused. What only the commitment can settle is
 //! listed in [`Given`](super::Given).
 
+mod groups;
+mod positions;
+
 use std::collections::{HashMap, HashSet};
 
 use panda_base::error::{Error, Result};
 use panda_verifier::statement::{CodedColumn, ColumnIndex, Model, Number, quote};
 
+pub use self::{
+    groups::{check_left_out, check_sensitive},
+    positions::{check_positions, check_sealed_mentions},
+};
 use super::{
     ClaimOptions,
     categories::{has_numbers, is_listed, is_stated},
     classes::{Classes, Spellings, numeral},
     gather::Source,
-    region::{Mention, length},
+    region::length,
     rows::Trace,
 };
 use crate::{
     message::{Reading, count, excerpt, list},
-    names::{Names, fold, stems},
+    names::fold,
     number::is_whole,
     samples::{Column, Role, is_index, is_likely_index},
 };
@@ -44,38 +51,21 @@ pub fn with_classes(model: &Model, stated: Option<&[String]>) -> Result<Model> {
 /// `rows` are the ones that were read from the trace's sources, in order.
 pub fn check_inputs(trace: &Trace, mut rows: &[&[Number]], model: &Model) -> Result<()> {
     let coded = &Model { columns: trace.columns.clone(), ..model.clone() };
+    let named =
+        model.features.as_deref().map(|features| ColumnIndex::new(coded).map(|index| (features, index)));
+    let named = named.transpose().map_err(|cause| Error::new(cause.to_string()))?;
     for source in &trace.sources {
         let own_rows = rows.split_off(..source.rows).unwrap_or_default();
         let in_file = |cause| Error::in_file(source.first_file(), cause);
         no_class_is_an_input(source).map_err(in_file)?;
-        no_index_is_an_input(source, own_rows).map_err(in_file)?;
-        if model.features.is_some() {
-            names_keep_their_groups(source, coded).map_err(in_file)?;
-            mentions_keep_their_columns(source, &trace.mentions).map_err(in_file)?;
+        no_index_is_an_input(source, own_rows, &trace.columns).map_err(in_file)?;
+        if let Some((features, columns)) = &named {
+            groups::names_keep_their_groups(source, features, columns).map_err(in_file)?;
+            positions::no_name_spells_an_option(source, coded).map_err(in_file)?;
+            positions::mentions_keep_their_columns(source, &trace.mentions, coded).map_err(in_file)?;
         }
     }
     Ok(())
-}
-
-/// Those who check claims about a seal cannot see that its rows had no header, so `X_1` must mean the second input.
-pub fn check_positions(trace: &Trace, model: &Model) -> Result<()> {
-    let mut features = model.features.iter().flatten().enumerate();
-    let is_moved = |&(input, name): &(usize, &String)| {
-        fold(name)
-            .strip_prefix("x_")
-            .and_then(|number| number.parse().ok())
-            .is_some_and(|named: usize| named != input)
-    };
-    match features.find(is_moved).zip(trace.sources.iter().find(|source| !source.names_its_inputs())) {
-        Some(((input, name), source)) => Err(Error::in_file(
-            source.first_file(),
-            format_args!(
-                "the commitment gives the name {} to input {input}, counted from 0; add a header that names the columns",
-                excerpt(name)
-            ),
-        )),
-        None => Ok(()),
-    }
 }
 
 /// Categories may not take a radius away from a column.
@@ -93,6 +83,20 @@ pub fn check_radius(columns: &[CodedColumn], options: &ClaimOptions, model: &Mod
         }
     }
     Ok(())
+}
+
+/// A seal holds only the commitment's own categories, so its readers could not tell that a radius leaves these out.
+pub fn check_inferred(trace: &Trace, options: &ClaimOptions, model: &Model) -> Result<()> {
+    let coded = Model { columns: trace.columns.clone(), ..model.clone() };
+    let mut inferred = coded.columns.iter().skip(model.columns.len());
+    match inferred.find(|column| has_numbers(column) && !is_listed(column, options, &coded)) {
+        Some(column) => Err(Error::new(format!(
+            "the inputs' names take the numbers in {} as categories, which no radius would move; if they are, state \
+             them with --categories",
+            excerpt(&column.name)
+        ))),
+        None => Ok(()),
+    }
 }
 
 /// Categories may not say what the auditor's own codes stand for.
@@ -132,14 +136,17 @@ fn no_class_is_an_input(source: &Source) -> Reading<()> {
 }
 
 /// Rows are often sorted by class, and whole numbers are far apart at any small radius.
-fn no_index_is_an_input(source: &Source, rows: &[&[Number]]) -> Reading<()> {
+fn no_index_is_an_input(source: &Source, rows: &[&[Number]], coded: &[CodedColumn]) -> Reading<()> {
     let is_free = |column: &&Column| !matches!(column.role, Role::Label | Role::Target | Role::Ignored);
     for column in source.form.columns.iter().filter(is_free) {
         let name = column.name.as_deref().unwrap_or_default();
         let is_counter = match column.role {
             Role::Index => continue,
             Role::Input(_) if column.name.is_some() && is_index(name) => true,
-            Role::Input(input) if is_likely_index(name) => tells_rows_apart(input, rows),
+            Role::Input(input) if is_likely_index(name) => {
+                let mut spread = coded.iter().filter(|_| !source.form.is_encoded).map(CodedColumn::inputs);
+                tells_rows_apart(&spread.find(|inputs| inputs.contains(&input)).unwrap_or(vec![input]), rows)
+            }
             _ => false,
         };
         if !is_counter {
@@ -153,66 +160,10 @@ fn no_index_is_an_input(source: &Source, rows: &[&[Number]]) -> Reading<()> {
     Ok(())
 }
 
-fn tells_rows_apart(input: usize, rows: &[&[Number]]) -> bool {
+fn tells_rows_apart(inputs: &[usize], rows: &[&[Number]]) -> bool {
     let mut seen = HashSet::new();
-    rows.len() > 1 && rows.iter().all(|row| is_whole(row[input]) && seen.insert(row[input]))
-}
-
-/// A word such as `race` stands for all inputs whose names go on from it. So the commitment's spelling may not take a
-/// column out of a group, and a column's inputs must be named after it.
-fn names_keep_their_groups(source: &Source, model: &Model) -> Reading<()> {
-    let features = model.features.as_deref().unwrap_or_default();
-    let coded = ColumnIndex::new(model).map_err(|cause| cause.to_string())?;
-    for column in source.input_columns() {
-        let (Role::Input(first), Some(own)) = (column.role, &column.name) else { continue };
-        let spread = coded.of_input(first).filter(|_| !source.form.is_encoded);
-        for input in spread.map_or(vec![first], CodedColumn::inputs) {
-            let (bound, whole) = (&features[input], fold(own));
-            let groups: HashSet<String> = stems(bound).collect();
-            let is_named_after = fold(bound) == whole || groups.contains(whole.trim_end_matches('_'));
-            if !is_named_after || !stems(own.trim()).all(|stem| groups.contains(&stem)) {
-                return Err(format!(
-                    "the commitment calls an input of {column} {}, which would leave it out of a group that your \
-                     name puts it in",
-                    quote(bound)
-                ));
-            }
-        }
-    }
-    Ok(())
-}
-
-/// A name in an option means the file's own column of that name. Otherwise `X_1` means its second input.
-fn mentions_keep_their_columns(source: &Source, mentions: &[Mention]) -> Reading<()> {
-    let is_candidate = |column: &&Column| matches!(column.role, Role::Input(_) | Role::Unused);
-    let columns: Vec<_> = source.form.columns.iter().filter(is_candidate).collect();
-    let header: Vec<_> = columns.iter().map(|column| column.name.clone().unwrap_or_default()).collect();
-    let names = Names::new(&header);
-    for Mention { text, input, position } in mentions {
-        let shown = excerpt(text);
-        let meant = match (names.find(text), *position) {
-            (&[only], _) => only,
-            ([], Some(position)) => position,
-            ([], None) => continue,
-            _ => return Err(format!("{shown} fits several columns; spell it exactly")),
-        };
-        if !source.names_its_inputs() && meant != *input {
-            return Err(format!(
-                "{shown} means input {meant}, but the commitment gives that name to input {input}; add a header \
-                 that names the columns"
-            ));
-        }
-        if source.names_its_inputs() && columns.get(meant).map(|own| own.role) != Some(Role::Input(*input)) {
-            let own = columns.get(meant).map_or("no column".into(), ToString::to_string);
-            let taken = source.columns_as(Role::Input(*input)).next();
-            let taken = taken.map_or_else(|| format!("input {input}"), ToString::to_string);
-            return Err(format!(
-                "{shown} means {own} in this file, but the commitment's names make it {taken}; give the \
-                 column's own name"
-            ));
-        }
-    }
-    Ok(())
+    let mut values = rows.iter().map(|row| Vec::from_iter(inputs.iter().map(|&input| row[input])));
+    rows.len() > 1 && values.all(|cells| cells.iter().copied().all(is_whole) && seen.insert(cells))
 }
 
 /// For an auditor who did not state the classes' names.
