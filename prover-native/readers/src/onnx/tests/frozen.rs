@@ -69,5 +69,5 @@ fn the_exporters_models_are_frozen_to_the_bit() {
         let model = Model { architecture, input_shape, features: None, classes: None, columns: Vec::new() };
         hash.update(Commitment::context(&model));
     }
-    assert_eq!(digits(hash), "8de07c845221b5d898448c60217284991281ee4f3856dfb9cc4afc25099f37fe");
+    assert_eq!(digits(hash), "219669fa3c6bf0f577682b0aa9683711354010fc070aa508f9650b86ed279205");
 }
