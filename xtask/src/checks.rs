@@ -1,6 +1,10 @@
 //! The linters and the tests.
 
-use std::path::{Path, PathBuf};
+use std::{
+    panic,
+    path::{Path, PathBuf},
+    thread,
+};
 
 use anyhow::Result;
 
@@ -11,12 +15,25 @@ use crate::{
     web,
 };
 
+/// The two halves share no folder, and each has long steps that use one core.
 pub fn lint() -> Result<()> {
     cargo().args(["fmt", "--all", "--check"]).run()?;
+    let toolchain = Toolchain::find_or_fetch()?;
+    thread::scope(|scope| {
+        let web = scope.spawn(|| lint_web(&toolchain));
+        let native = lint_native();
+        native.and(web.join().unwrap_or_else(|panic| panic::resume_unwind(panic)))
+    })
+}
+
+fn lint_native() -> Result<()> {
     cargo().args(["clippy", "--workspace", "--all-targets", "--locked", "--", "-D", "warnings"]).run()?;
     lint_fuzz_targets()?;
-    python::lint()?;
-    build_verifier_without_std()?;
+    python::lint()
+}
+
+fn lint_web(toolchain: &Toolchain) -> Result<()> {
+    build_verifier_without_std(toolchain)?;
     web::install_packages()?;
     web::write_bindings()?;
     npm().args(["run", "--silent", "lint"]).run()
@@ -51,8 +68,7 @@ fn lint_fuzz_targets() -> Result<()> {
 }
 
 /// The target has a `std`, which a dependency could use unnoticed; so build against a copy that lacks it.
-fn build_verifier_without_std() -> Result<()> {
-    let toolchain = Toolchain::find_or_fetch()?;
+fn build_verifier_without_std(toolchain: &Toolchain) -> Result<()> {
     let sysroot = shell::target().join("wasm/sysroot-without-std");
     let libraries = toolchain::libraries_in(&sysroot);
     shell::empty_folder(&libraries)?;
