@@ -199,3 +199,24 @@ fn a_certificates_names_do_not_choose_an_auditors_groups() {
     prove_as("work_a,wor\u{212a}_b", "1,0\n0,1\n");
     assert_eq!(names("--input named.csv --by work"), ["a", "b"]);
 }
+
+#[test]
+fn a_file_of_labels_is_neither_a_class_nor_an_input() {
+    let sandbox = Sandbox::new();
+    sandbox.write("x.csv", "left,right\n0.8,0.2\n");
+    sandbox.write("y.csv", "row,right\n1,0\n");
+    prove(&sandbox, "--features x.csv --classes y.csv,b,c", "--input x.csv --eps 0.1");
+    let verify = format!("{VERIFY} a.cert --input x.csv --eps 0.1");
+    sandbox.refuses(&format!("{verify} --label y.csv"), &["names both a file and a class"]);
+    sandbox.run(&format!("{verify} --label y.csv --classes y.csv,b,c")).exits(0);
+    let echoed = format!("{verify} --labels y.csv --label-column right");
+    sandbox.refuses(&echoed, &["takes the column \"right\" as an input"]);
+}
+
+#[test]
+fn a_list_that_the_owners_shape_cuts_into_rows_is_left_to_the_owner() {
+    let (sandbox, claims) = (Sandbox::proved(), "--input ezkl.json --label 0 --eps 0.1");
+    sandbox.write("ezkl.json", r#"{"input_data": [[0.8, 0.2, 0.9, 0.1]]}"#);
+    sandbox.run(&format!("{PROVE} {claims} -o a.cert")).exits(0);
+    assert_eq!(subjects(&given(&sandbox, claims)), ["shape"]);
+}

@@ -83,7 +83,10 @@ fn the_owners_names_cannot_take_an_auditors_column() {
     sandbox.run(&format!("{PROVE} --input owners.csv --eps 0.1 -o b.cert")).exits(0);
     let report = sandbox.run(&format!("{VERIFY} b.cert {audit} --json")).exits(0).json();
     assert_eq!([0, 1].map(|group| &report["groups"][group]["name"]), ["East", "West"]);
-    sandbox.run(&format!("{VERIFY} b.cert --by ward")).exits(0).says("only the certificate says which one");
+    sandbox
+        .run(&format!("{VERIFY} b.cert --by ward"))
+        .exits(0)
+        .says("only whoever stated the claims says which one");
 
     sandbox.run("commit m.onnx -o n --features owners.csv").exits(0);
     sandbox.refuses(&format!("verify b.cert --commitment n.commitment {audit}"), &["--by", "rename"]);

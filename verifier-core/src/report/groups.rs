@@ -213,7 +213,7 @@ fn scope(model: &Model, set: &ClaimSet, column: &Column, groups: &[GroupReport])
     let name = quote(&column.name);
     scope.extend(match column.origin {
         Origin::Input if model.features.is_none() && set.sealed.is_none() && set.features.is_some() => {
-            Some(format!("The commitment names no input, so only the certificate says which one is {name}."))
+            Some(format!("The commitment names no input, so only {source} says which one is {name}."))
         }
         Origin::Input => None,
         Origin::Annotation => Some(format!("No proof covers {name}: each row's group is the word of {source}.")),

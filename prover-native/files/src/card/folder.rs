@@ -79,13 +79,19 @@ fn private_file(path: &Path, seen: &mut HashSet<PathBuf>) -> io::Result<Option<P
             }
         }
     }
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    // A certificate and its badge may well be called after `model.onnx`.
-    let has_ending =
-        !is_of_a_card(&name) && name.split('.').skip(1).any(|part| PRIVATE_ENDINGS.contains(&part));
     let is_private = path.is_file()
-        && (has_ending
+        && (has_private_ending(path)
+            || has_private_ending(&path.canonicalize()?)
             || matches!(kind_of(path)?, Some(Kind::Secret | Kind::Opening))
-            || name.ends_with(".svg") && String::from_utf8_lossy(&fs::read(path)?).contains(PLOT_TITLE));
+            || path.extension().is_some_and(|ending| ending == "svg")
+                && String::from_utf8_lossy(&fs::read(path)?).contains(PLOT_TITLE));
     Ok(is_private.then(|| path.to_owned()))
+}
+
+/// A certificate and its badge may well be called after `model.onnx`.
+fn has_private_ending(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let is_private =
+        |part: &str| PRIVATE_ENDINGS.contains(&part.trim_end_matches('~').trim_end_matches("_data"));
+    !is_of_a_card(&name) && name.split('.').skip(1).any(is_private)
 }

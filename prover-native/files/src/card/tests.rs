@@ -113,6 +113,8 @@ fn an_earlier_card_that_has_gained_a_model_or_a_secret_is_refused() {
         ("private/lab.secret", "never be published"),
         (".backup/old/lab.onnx", "never be published"),
         (".old/lab.onnx.gz", "never be published"),
+        (".old/lab.ONNX~", "never be published"),
+        (".old/lab.onnx_data", "never be published"),
         ("accuracy.svg", "never be published"),
         (".hidden.tmp", "never be published"),
         ("notes.md", "never be published"),
@@ -124,7 +126,7 @@ fn an_earlier_card_that_has_gained_a_model_or_a_secret_is_refused() {
         let stray = folder.path().join(name);
         fs::create_dir_all(stray.parent().unwrap()).unwrap();
         let contents = match name.rsplit('.').next() {
-            Some("csv" | "onnx" | "gz") => "numbers",
+            Some("csv" | "onnx" | "gz" | "ONNX~" | "onnx_data") => "numbers",
             Some("svg") => PLOT_TITLE,
             _ => "PANDASEC and a seed",
         };

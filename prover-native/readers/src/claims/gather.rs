@@ -59,6 +59,9 @@ pub struct Form {
     pub holds_bytes: bool,
     /// Whether it holds codes, though the model has categories.
     pub is_encoded: bool,
+    pub is_cut: bool,
+    /// The name of the column that `--labels` took its labels from.
+    pub labels_header: Option<String>,
 }
 
 impl Source {
@@ -154,8 +157,16 @@ pub fn gather(options: &ClaimOptions, model: &Model) -> Result<Gathered> {
         all.samples.extend(file.rows);
         all.features = all.features.or(file.features);
         all.notes.extend(file.notes.iter().map(|note| note_on(path, note)));
-        let (is_image, holds_bytes) = (file.is_image, file.holds_bytes);
-        let form = Form { columns: file.columns, scale: file.scale, is_image, holds_bytes, is_encoded };
+        let (is_image, holds_bytes, is_cut) = (file.is_image, file.holds_bytes, file.is_cut);
+        let form = Form {
+            columns: file.columns,
+            scale: file.scale,
+            is_image,
+            holds_bytes,
+            is_encoded,
+            is_cut,
+            labels_header: None,
+        };
         match all.sources.last_mut().filter(|source| source.form == form) {
             Some(source) => {
                 source.files.push(path.clone());

@@ -24,12 +24,14 @@ pub fn settle(options: &ClaimOptions, classes: &Classes) -> Result<(ClaimOptions
     if options.label.is_some() && options.labels.is_some() {
         return Err(Error::new("--label gives all rows one class, and --labels each its own; give only one"));
     }
-    let is_file = |text: &mut String| {
-        classes.find(text).is_err() && from_decimal(text).is_none() && Path::new(text).is_file()
-    };
+    let is_file = |text: &mut String| classes.find(text).is_err() && names_a_file(text);
     let Some(file) = options.label.take_if(is_file) else { return Ok((options, None)) };
     let note = format!("--label {} names a file and no class, so it is read as --labels", excerpt(&file));
     Ok((ClaimOptions { labels: Some(file.into()), ..options }, Some(note)))
+}
+
+pub fn names_a_file(label: &str) -> bool {
+    from_decimal(label).is_none() && Path::new(label).is_file()
 }
 
 /// `stated` is `--label-column`.
@@ -72,6 +74,11 @@ fn assign(path: &Path, listing: &Listing, stated: Option<&str>, all: &mut Gather
         }
         None => return Err(wrong_count(listing, labels, wanted, noun)),
     };
+    // A header of numbers only counts the columns.
+    let header = listing.header.as_ref().and_then(|header| header.get(column));
+    for source in &mut all.sources {
+        source.form.labels_header = header.filter(|name| from_decimal(name).is_none()).cloned();
+    }
     let path: Arc<Path> = path.into();
     for ((sample, place), row) in all.samples.iter_mut().zip(&mut all.places).zip(rows) {
         sample.label = Some(labels[row].clone());

@@ -76,6 +76,7 @@ pub fn read_audit(options: &ClaimOptions, classes: Option<&[String]>, model: &Mo
     audit::check_sensitive(&trace, options, &model)?;
     if classes.is_none() {
         audit::check_classes(&trace, &model)?;
+        audit::check_label_file(options, &model)?;
     }
     let wanted = Wanted { claims: set, open_labels };
     Ok(Audit { wanted, notes, options: options.clone(), model, states_classes: classes.is_some(), trace })

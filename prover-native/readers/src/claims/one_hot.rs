@@ -30,7 +30,7 @@ pub fn add_dropped_categories(
                 (0..names.len()).filter(|&at| names[at].starts_with(prefix)).eq(features.iter().copied())
             })
         };
-        if rows.iter().any(|row| ones(row, features) == Some(0)) && is_whole() {
+        if rows.iter().any(|row| ones(&row.centre, features) == Some(0)) && is_whole() {
             let members: Vec<_> = features.iter().map(|&input| &names[input]).collect();
             notes.push(format!(
                 "some rows have none of {}, so that counts as one more category",
@@ -71,7 +71,8 @@ fn group_by_name(input: usize, names: &[String], rows: &[Sample]) -> Option<Vec<
     names[input].match_indices(SEPARATORS).find_map(|(at, _)| {
         let prefix = &names[input][..=at];
         let group: Vec<_> = (0..names.len()).filter(|&other| names[other].starts_with(prefix)).collect();
-        (group.len() > 1 && rows.iter().all(|row| matches!(ones(row, &group), Some(0 | 1)))).then_some(group)
+        (group.len() > 1 && rows.iter().all(|row| matches!(ones(&row.centre, &group), Some(0 | 1))))
+            .then_some(group)
     })
 }
 
@@ -81,11 +82,11 @@ fn opposites(input: usize, inputs: usize, rows: &[Sample]) -> Option<Vec<usize>>
         return None;
     }
     let mut pairs = (0..inputs).map(|other| vec![input, other]);
-    pairs.find(|pair| rows.iter().all(|row| ones(row, pair) == Some(1)))
+    pairs.find(|pair| rows.iter().all(|row| ones(&row.centre, pair) == Some(1)))
 }
 
 /// How many of the inputs are 1, if the others are 0.
-fn ones(row: &Sample, inputs: &[usize]) -> Option<usize> {
-    let bit = |&input: &usize| [Number::ZERO, Number::ONE].iter().position(|&bit| bit == row.centre[input]);
+pub fn ones(row: &[Number], inputs: &[usize]) -> Option<usize> {
+    let bit = |&input: &usize| [Number::ZERO, Number::ONE].iter().position(|&bit| bit == row[input]);
     inputs.iter().map(bit).sum()
 }

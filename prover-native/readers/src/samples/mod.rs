@@ -131,6 +131,8 @@ pub(super) struct Samples {
     pub scale: Option<Scale>,
     pub is_image: bool,
     pub is_jpeg: bool,
+    /// Whether the model's size decided how flat lists became rows.
+    pub is_cut: bool,
     /// Whether it is an array of `uint8`.
     pub holds_bytes: bool,
     pub notes: Vec<String>,

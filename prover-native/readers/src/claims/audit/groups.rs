@@ -6,7 +6,10 @@ use panda_base::error::{Error, Result};
 use panda_verifier::statement::{CodedColumn, ColumnIndex, Model, Number, quote};
 
 use crate::{
-    claims::{ClaimOptions, attributes::check_covers, categories::members, gather::Source, rows::Trace},
+    claims::{
+        ClaimOptions, attributes::check_covers, categories::members, gather::Source, one_hot::ones,
+        rows::Trace,
+    },
     message::{Reading, excerpt},
     names::{fold, stems},
     samples::Role,
@@ -16,7 +19,8 @@ use crate::{
 pub fn check_sensitive(trace: &Trace, options: &ClaimOptions, model: &Model) -> Result<()> {
     let features = model.features.as_deref().unwrap_or_default();
     for name in options.sensitive.iter().map(|text| text.trim()) {
-        let (inputs, _) = members(name, features);
+        let coded = trace.columns.iter().find(|column| fold(&column.name) == fold(name));
+        let inputs = coded.map_or_else(|| members(name, features).0, CodedColumn::inputs);
         if !inputs.is_empty() {
             check_covers(("--sensitive", name), &inputs, features, &trace.sources)?;
         }
@@ -27,10 +31,9 @@ pub fn check_sensitive(trace: &Trace, options: &ClaimOptions, model: &Model) -> 
 /// The same for a seal, whose readers never see the column that is left out.
 pub fn check_left_out(trace: &Trace, rows: &[&[Number]], model: &Model) -> Result<()> {
     let features = model.features.as_deref().unwrap_or_default();
-    let is_bit = |&input: &usize| rows.iter().all(|row| [Number::ZERO, Number::ONE].contains(&row[input]));
     let is_one_hot = |stem: &String| {
         let (inputs, _) = members(stem, features);
-        inputs.len() > 1 && inputs.iter().all(is_bit)
+        inputs.len() > 1 && rows.iter().all(|row| matches!(ones(row, &inputs), Some(0 | 1)))
     };
     for source in &trace.sources {
         for name in source.unused_names(&[]) {

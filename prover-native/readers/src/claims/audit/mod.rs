@@ -21,6 +21,7 @@ use super::{
     categories::{has_numbers, is_listed, is_stated},
     classes::{Classes, Spellings, numeral},
     gather::Source,
+    labels,
     region::length,
     rows::Trace,
 };
@@ -116,11 +117,28 @@ pub fn check_codes(trace: &Trace, options: &ClaimOptions, model: &Model) -> Resu
     }
 }
 
+/// A class that is called after the auditor's file would take the place of all labels in it.
+pub fn check_label_file(options: &ClaimOptions, model: &Model) -> Result<()> {
+    match options.label.as_deref() {
+        Some(text) if labels::names_a_file(text) && Classes::new(model).find(text).is_ok() => {
+            Err(Error::new(format!(
+                "--label {} names both a file and a class; give the file to --labels, or state the classes with --classes",
+                excerpt(text)
+            )))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// A model that echoes such an input gets every row right.
 fn no_class_is_an_input(source: &Source) -> Reading<()> {
     let has_labels = source.columns_as(Role::Label).next().is_some();
+    let of_labels = source.form.labels_header.as_deref().map(fold);
     for column in source.input_columns() {
         let remedy = match fold(column.name.as_deref().unwrap_or_default()).as_str() {
+            name if !name.is_empty() && Some(name) == of_labels.as_deref() => {
+                "; if it is an ordinary input, rename the column in the file of labels"
+            }
             "label" | "labels" | "targets" if !has_labels => {
                 "; if it is an ordinary input, name the column of true classes with --label-column"
             }

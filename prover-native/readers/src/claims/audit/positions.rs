@@ -33,8 +33,10 @@ fn position_in(name: &str) -> Option<usize> {
 /// Those who check claims about a seal cannot see that its rows had no header.
 pub fn check_positions(trace: &Trace, model: &Model) -> Result<()> {
     for source in trace.sources.iter().filter(|source| !source.names_its_inputs()) {
-        for (place, name) in bound_names(source, model).iter().enumerate() {
-            if position_in(name).is_some_and(|named| named != place) {
+        let names = bound_names(source, model);
+        for (place, name) in names.iter().enumerate() {
+            // `X_2` for the last of two counts from 1, but `2021` is no position at all.
+            if position_in(name).is_some_and(|named| named != place && named <= names.len()) {
                 let name = excerpt(name);
                 let cause = format!("the commitment gives the name {name} to input {place}, counted from 0");
                 return Err(Error::in_file(source.first_file(), format_args!("{cause}; {ADD_A_HEADER}")));

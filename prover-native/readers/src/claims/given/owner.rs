@@ -130,6 +130,7 @@ fn shape(audit: &Audit) -> Option<String> {
             let place = if scale.layout == Layout::Chw { "first" } else { "last" };
             Some(format!("{} has {} channels, which come {place}", file(source), scale.depth()))
         }
+        _ if source.form.is_cut => Some(format!("{} holds {}", file(source), count(source.rows, "input"))),
         _ if source.form.is_image || source.input_columns().next().is_some() => None,
         _ if source.rows == source.files.len() => Some(format!("all of {} is one input", file(source))),
         _ if audit.model.architecture.inputs() == 1 => {

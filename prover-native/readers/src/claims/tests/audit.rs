@@ -228,3 +228,17 @@ fn a_seal_takes_no_number_as_a_category_and_drops_none_without_consent() {
     assert_eq!(sealed(rows, "--ignore-columns race_c", &races).unwrap(), 1);
     assert_eq!(sealed("race_a,race_b,race_c\n5,1,0", "", &races).unwrap(), 1);
 }
+
+#[test]
+fn flags_that_share_a_stem_and_years_as_names_are_sealed() {
+    let flags = with_features(&["is_married", "is_employed"]);
+    assert_eq!(sealed("is_married,is_employed,is_veteran\n1,1,0", "", &flags).unwrap(), 1);
+    assert_eq!(sealed("3,4", "", &with_features(&["2021", "2022"])).unwrap(), 1);
+}
+
+#[test]
+fn a_coded_column_is_sensitive_beside_an_input_whose_name_goes_on_from_it() {
+    let model = with_categories(&with_features(&["sex", "sex_partners"]), &strings(&["sex=F,M"])).unwrap();
+    let found = audit("sex,sex_partners\nF,2", "--sensitive sex", None, &model).unwrap();
+    assert_eq!(found[0].sensitive, [Sensitive::Values { feature: 0, values: numbers("0 1") }]);
+}

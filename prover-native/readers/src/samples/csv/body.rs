@@ -8,7 +8,7 @@ use super::{
     records::{Record, Records},
 };
 use crate::{
-    message::{Reading, at_line, count, excerpt},
+    message::{Reading, at_line, count},
     samples::{Content, Request, columns::Columns},
     text::line_ends,
 };
@@ -23,6 +23,8 @@ pub enum Kind {
     /// It may be a row whose values are all missing, or a spreadsheet's padding.
     Padding,
     Comment,
+    /// It is as wide as a row, and starts in a column of text.
+    CommentLikeRow,
     RepeatedHeader,
     /// A title, the header or a blank line.
     Other,
@@ -82,34 +84,33 @@ impl<'a> Body<'a> {
 
     pub fn lines(&self) -> impl Iterator<Item = Reading<(Kind, Record<'a>)>> {
         let records = Records::new(self.text, self.layout.delimiter).keeping_blanks(self.all_may_be_missing);
-        records.map(|record| record.and_then(|record| Ok((self.kind(&record)?, record))))
+        records.map(|record| record.map(|record| (self.kind(&record), record)))
     }
 
-    fn kind(&self, record: &Record) -> Reading<Kind> {
+    fn kind(&self, record: &Record) -> Kind {
         let header = self.layout.header.as_ref();
-        Ok(if record.cells.is_empty() {
+        if record.cells.is_empty() {
             self.kind_of_blank(record)
         } else if header.is_some_and(|header| header.line == record.line) {
             Kind::Other
         } else if self.layout.comments.include(record) {
-            self.kind_of_marked(record)?
+            self.kind_of_marked(record)
         } else if record.line < self.first_line {
             Kind::Other
         } else if header.is_some_and(|header| header.cells == record.cells) {
             if record.filled().any(is_value) { Kind::RowLikeHeader } else { Kind::RepeatedHeader }
         } else {
             Kind::Row
-        })
+        }
     }
 
-    /// An owner must not drop the rows of `# 1` by leaving out that category, or its column.
-    fn kind_of_marked(&self, record: &Record) -> Reading<Kind> {
-        let is_full = record.line > self.top_line && record.width >= self.width.max(2);
-        if is_full && self.starts_with_unused_text {
-            let cause = "may be a row or a comment; remove its `#`, or skip it with --ignore-columns first";
-            return Err(at_line(record.line, format_args!("{} {cause}", excerpt(record.cell(0)))));
+    /// An owner must not drop the rows of `# 1` by leaving out that category, nor unnoticed by leaving out its column.
+    fn kind_of_marked(&self, record: &Record) -> Kind {
+        match record.line > self.top_line && record.width >= self.width.max(2) {
+            true if self.starts_with_categories => Kind::Row,
+            true if self.starts_with_unused_text => Kind::CommentLikeRow,
+            _ => Kind::Comment,
         }
-        Ok(if is_full && self.starts_with_categories { Kind::Row } else { Kind::Comment })
     }
 
     fn kind_of_blank(&self, record: &Record) -> Kind {
@@ -141,6 +142,13 @@ impl Tally {
             Some(match kind {
                 Kind::Row | Kind::Other => return None,
                 Kind::Comment => format!("skipped {}", count(lines, "comment")),
+                Kind::CommentLikeRow => at_line(
+                    first,
+                    format_args!(
+                        "skipped {} as wide as a row; to keep a row that starts with `# `, put that cell in quotes",
+                        count(lines, "comment")
+                    ),
+                ),
                 Kind::RepeatedHeader => format!("skipped {}", count(lines, "repeated header")),
                 Kind::RowLikeHeader => at_line(first, format_args!("read {rows} with the header's numbers")),
                 Kind::EmptyRow => at_line(first, format_args!("read {empty_rows} as missing values")),

@@ -33,7 +33,7 @@ pub fn parse(text: &str, request: &Request) -> Reading<Samples> {
     let notes = ezkl::unwrap(&mut fields, &mut regrouped, request)?;
     let mut samples = object(fields, request, 0)?;
     samples.notes.extend(notes);
-    Ok(samples)
+    Ok(Samples { is_cut: !regrouped.is_empty(), ..samples })
 }
 
 /// The texts in an object's list under `key`, if the JSON has that form.

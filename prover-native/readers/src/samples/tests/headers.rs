@@ -116,11 +116,11 @@ fn a_bound_name_or_a_category_is_no_comment() {
 }
 
 #[test]
-fn a_column_of_text_that_is_no_input_turns_no_row_into_a_comment() {
-    let wards = "ward,a\nMain,1\n# 2,2\n# a remark";
-    assert_refused(read(wards, &[1], &["a"], ""), "line 3: \"# 2\" may be a row or a comment");
-    assert_rows(read(wards, &[1], &["a"], "--ignore-columns first"), "1", wards);
-    assert_rows(read("age,a\n30,1\n# 40,2", &[1], &["a"], ""), "1", "among numbers");
+fn a_comment_that_may_be_a_row_of_an_unused_column_is_pointed_out() {
+    let notes = |text: &str, rows| assert_rows(read(text, &[1], &["a"], ""), rows, text).notes;
+    let wards = notes("ward,a\nMain,1\n# 2,2\n\"# 3\",3", "1 | 3");
+    assert!(wards[0].starts_with("line 3: skipped 1 comment as wide as a row"), "{wards:?}");
+    assert_eq!(notes("age,a\n30,1\n# 40,2", "1"), ["skipped 1 comment"]);
 }
 
 #[test]
