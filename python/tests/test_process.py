@@ -49,7 +49,9 @@ def in_a_fork(work):
 
 @contextmanager
 def busy(commitment, rows):
-    np.save("rows.npy", rows)
+    # Another job may be reading it.
+    if not os.path.exists("rows.npy"):
+        np.save("rows.npy", rows)
     words = ["prove", str(DIGITS), f"--secret={commitment.secret}", "--input=rows.npy", "--eps=0", "-o", "<out>"]
     job = _native.Job.command(words, {}, ["<out>"], None)
     try:
