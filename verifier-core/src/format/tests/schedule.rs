@@ -2,7 +2,7 @@ use alloc::{collections::BTreeSet, vec, vec::Vec};
 
 use super::FULL;
 use crate::format::*;
-use crate::protocol::{BATCH_COST, Prices, least_bytes};
+use crate::protocol::{BATCH_COST, Prices, cover_cost, least_bytes};
 use crate::relations::Depth;
 use crate::statement::tests::{seals::hidden_classes, *};
 use crate::statement::*;
@@ -176,6 +176,7 @@ fn only_a_box_of_version_2_can_be_split_and_only_up_to_the_limit_on_cases() {
     assert_eq!([512, 513].map(|boxes| splits(FULL, many.clone(), boxes)), [true, false]);
 }
 
+/// Stored certificates depend on it.
 #[test]
 fn a_cover_of_sealed_rows_pays_for_its_menus() {
     let values = (0..4096).map(Number::from).collect();
@@ -185,6 +186,6 @@ fn a_cover_of_sealed_rows_pays_for_its_menus() {
     let (model, claims) = (coded_census(), sealed.into_set().unwrap());
     let schedule = Schedule::new(&model, Fingerprint([0; 32]), FULL, &claims).unwrap();
     let bundle = schedule.bundles(0, &[2]).unwrap().next().unwrap().unwrap();
-    let most_cases = bundle.covers.iter().map(Vec::len).max().unwrap() as u64;
-    assert!((BATCH_COST / 2..=BATCH_COST).contains(&(most_cases * 4096)), "{most_cases}");
+    let (cover, items) = (cover_cost(&model.architecture, 2).total(), 4096 + 2 + 4);
+    assert_eq!(bundle.covers[0].len() as u64, BATCH_COST / (cover + items));
 }
