@@ -9,7 +9,7 @@ use panda_base::{
 use panda_library::{records::SavedPart, workflow::SavedParts};
 use panda_verifier::format::{Kind, Part, Version};
 
-use crate::{Output, input::kind_of, output::with_suffix};
+use crate::{Output, create_folder, input::kind_of, output::with_suffix};
 
 /// The folder `OUTPUT.parts`.
 pub struct Checkpoints {
@@ -61,8 +61,7 @@ impl SavedParts for Checkpoints {
         if self.is_held {
             return Ok(());
         }
-        fs::create_dir_all(&self.folder)
-            .map_err(|cause| Error::in_file(&self.folder, format_args!("cannot be created: {cause}")))?;
+        create_folder(&self.folder)?;
         Output::replacing(&self.path(saved.index as usize), &[])?.write(&saved.encode())
     }
 

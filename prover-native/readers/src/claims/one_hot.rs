@@ -71,8 +71,7 @@ fn group_by_name(input: usize, names: &[String], rows: &[Sample]) -> Option<Vec<
     names[input].match_indices(SEPARATORS).find_map(|(at, _)| {
         let prefix = &names[input][..=at];
         let group: Vec<_> = (0..names.len()).filter(|&other| names[other].starts_with(prefix)).collect();
-        (group.len() > 1 && rows.iter().all(|row| matches!(ones(&row.centre, &group), Some(0 | 1))))
-            .then_some(group)
+        is_one_hot(&group, rows.iter().map(|row| &row.centre[..])).then_some(group)
     })
 }
 
@@ -85,8 +84,13 @@ fn opposites(input: usize, inputs: usize, rows: &[Sample]) -> Option<Vec<usize>>
     pairs.find(|pair| rows.iter().all(|row| ones(&row.centre, pair) == Some(1)))
 }
 
+/// Whether these are several inputs, all 0 or 1, of which no row has more than one set.
+pub fn is_one_hot<'a>(inputs: &[usize], mut rows: impl Iterator<Item = &'a [Number]>) -> bool {
+    inputs.len() > 1 && rows.all(|row| matches!(ones(row, inputs), Some(0 | 1)))
+}
+
 /// How many of the inputs are 1, if the others are 0.
-pub fn ones(row: &[Number], inputs: &[usize]) -> Option<usize> {
+fn ones(row: &[Number], inputs: &[usize]) -> Option<usize> {
     let bit = |&input: &usize| [Number::ZERO, Number::ONE].iter().position(|&bit| bit == row[input]);
     inputs.iter().map(bit).sum()
 }

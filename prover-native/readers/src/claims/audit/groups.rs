@@ -7,7 +7,7 @@ use panda_verifier::statement::{CodedColumn, ColumnIndex, Model, Number, quote};
 
 use crate::{
     claims::{
-        ClaimOptions, attributes::check_covers, categories::members, gather::Source, one_hot::ones,
+        ClaimOptions, attributes::check_covers, categories::members, gather::Source, one_hot::is_one_hot,
         rows::Trace,
     },
     message::{Reading, excerpt},
@@ -31,13 +31,10 @@ pub fn check_sensitive(trace: &Trace, options: &ClaimOptions, model: &Model) -> 
 /// The same for a seal, whose readers never see the column that is left out.
 pub fn check_left_out(trace: &Trace, rows: &[&[Number]], model: &Model) -> Result<()> {
     let features = model.features.as_deref().unwrap_or_default();
-    let is_one_hot = |stem: &String| {
-        let (inputs, _) = members(stem, features);
-        inputs.len() > 1 && rows.iter().all(|row| matches!(ones(row, &inputs), Some(0 | 1)))
-    };
+    let is_group = |stem: &String| is_one_hot(&members(stem, features).0, rows.iter().copied());
     for source in &trace.sources {
         for name in source.unused_names(&[]) {
-            if let Some(stem) = stems(name.trim()).find(is_one_hot) {
+            if let Some(stem) = stems(name.trim()).find(is_group) {
                 let (name, stem) = (excerpt(&name), excerpt(&stem));
                 return Err(Error::in_file(
                     source.first_file(),

@@ -73,24 +73,19 @@ pub fn check_inputs(trace: &Trace, mut rows: &[&[Number]], model: &Model) -> Res
 pub fn check_radius(columns: &[CodedColumn], options: &ClaimOptions, model: &Model) -> Result<()> {
     let moves_all =
         options.eps.as_ref().is_some_and(|eps| !eps.contains('=') && length(eps) != Ok(Number::ZERO));
-    let coded = Model { columns: columns.to_vec(), ..model.clone() };
-    for column in columns {
-        if moves_all && has_numbers(column) && !is_listed(column, options, &coded) {
-            return Err(Error::new(format!(
-                "the commitment takes the numbers in {} as categories, which --eps does not move; if they are, \
-                 state them with --categories, or name the columns that move, as in --eps age=1",
-                excerpt(&column.name)
-            )));
-        }
+    match unstated_numbers(columns, 0, options, model).filter(|_| moves_all) {
+        Some(column) => Err(Error::new(format!(
+            "the commitment takes the numbers in {} as categories, which --eps does not move; if they are, \
+             state them with --categories, or name the columns that move, as in --eps age=1",
+            excerpt(&column.name)
+        ))),
+        None => Ok(()),
     }
-    Ok(())
 }
 
 /// A seal holds only the commitment's own categories, so its readers could not tell that a radius leaves these out.
 pub fn check_inferred(trace: &Trace, options: &ClaimOptions, model: &Model) -> Result<()> {
-    let coded = Model { columns: trace.columns.clone(), ..model.clone() };
-    let mut inferred = coded.columns.iter().skip(model.columns.len());
-    match inferred.find(|column| has_numbers(column) && !is_listed(column, options, &coded)) {
+    match unstated_numbers(&trace.columns, model.columns.len(), options, model) {
         Some(column) => Err(Error::new(format!(
             "the inputs' names take the numbers in {} as categories, which no radius would move; if they are, state \
              them with --categories",
@@ -98,6 +93,17 @@ pub fn check_inferred(trace: &Trace, options: &ClaimOptions, model: &Model) -> R
         ))),
         None => Ok(()),
     }
+}
+
+/// A column, from the `first` on, whose categories could be numbers and that `--categories` does not name.
+fn unstated_numbers<'a>(
+    columns: &'a [CodedColumn],
+    first: usize,
+    options: &ClaimOptions,
+    model: &Model,
+) -> Option<&'a CodedColumn> {
+    let coded = Model { columns: columns.to_vec(), ..model.clone() };
+    columns.iter().skip(first).find(|column| has_numbers(column) && !is_listed(column, options, &coded))
 }
 
 /// Categories may not say what the auditor's own codes stand for.

@@ -17,9 +17,14 @@ use crate::{
 
 const ADD_A_HEADER: &str = "add a header that names the columns";
 
-/// The commitment's name for each of the file's columns of inputs. A coded column is one, unless the file holds codes.
+/// `None` if each of the file's columns is one input, as where it holds codes.
+fn fields_in<'a>(source: &Source, model: &'a Model) -> Option<Fields<'a>> {
+    Fields::new(model).filter(|_| !source.form.is_encoded)
+}
+
+/// The commitment's name for each of the file's columns of inputs.
 fn bound_names(source: &Source, model: &Model) -> Vec<String> {
-    match Fields::new(model).filter(|_| !source.form.is_encoded) {
+    match fields_in(source, model) {
         Some(fields) => fields.names().into(),
         None => model.features.clone().unwrap_or_default(),
     }
@@ -84,7 +89,7 @@ pub(super) fn mentions_keep_their_columns(
     model: &Model,
 ) -> Reading<()> {
     let (columns, header) = source.possible_inputs();
-    let (names, fields) = (Names::new(&header), Fields::new(model).filter(|_| !source.form.is_encoded));
+    let (names, fields) = (Names::new(&header), fields_in(source, model));
     for Mention { text, input, position } in mentions {
         let shown = excerpt(text);
         let meant = match (names.find(text), *position) {
